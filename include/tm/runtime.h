@@ -1,0 +1,135 @@
+/* The functions and the thread record behind the macros of <tm/tm.h>. This header defines none of
+ * the TM_BEGIN family, so that ports whose programs define those names can include it. */
+#ifndef LIBTM_RUNTIME_H
+#define LIBTM_RUNTIME_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__ || __SIZEOF_POINTER__ != 8
+#error "libtm needs a little-endian 64-bit target: x86-64, AArch64 or ppc64le"
+#endif
+
+#if __has_attribute(noplt)
+#define TM_API __attribute__((visibility("default"), noplt))
+#else
+#define TM_API __attribute__((visibility("default")))
+#endif
+#define TM_INLINE static inline __attribute__((always_inline, unused))
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- For programs ---- */
+
+/* memcpy from, and to, shared memory: any size, any alignment. */
+TM_API void tm_read_bytes(void* private_to, const void* shared_from, size_t size);
+TM_API void tm_write_bytes(void* shared_to, const void* private_from, size_t size);
+
+/* Calls action(argument) after the outermost transaction commits, in the order of registration.
+ * The action may run transactions. Outside a transaction it is called at once. */
+TM_API void tm_on_commit(void (*action)(void*), void* argument);
+
+/* Calls action(argument) if this attempt rolls back, latest registration first. The action must
+ * not use transactions. Outside a transaction it is never called. */
+TM_API void tm_on_abort(void (*action)(void*), void* argument);
+
+/* The engine in use, spelled as in TM_ALGO. */
+TM_API const char* tm_engine_name(void);
+
+/* A process total, exited threads included: "commits", "aborts" or any name that TM_STATS=json
+ * reports. An unknown name gives 0. */
+TM_API uint64_t tm_stat(const char* name);
+
+/* Nonzero inside a transaction. */
+TM_API int tm_in_transaction(void);
+
+/* ---- Behind the macros. The layout is part of the ABI: fields are only ever appended. ---- */
+
+typedef struct tm_log {
+  char* next;
+  char* end;
+  char* first;
+} tm_log;
+
+typedef struct tm_undo_entry {
+  void* address;
+  uint64_t bits;
+  size_t size;
+} tm_undo_entry;
+
+/* The paths of <tm/access.h> that the library currently allows. */
+enum {
+  TM_PATH_PLAIN_READ = 1,     /* nobody else writes: a read is a load */
+  TM_PATH_VERSIONED_READ = 2, /* check the stripe's lock word against the snapshot, and log it */
+  TM_PATH_PLAIN_WRITE = 4,    /* nobody else reads: log the old value and store */
+  TM_PATH_LOCAL_WRITE = 8     /* the same, for TM_LOCAL_WRITE */
+};
+
+/* A lock word holds its owner's number above this many bits of version. */
+enum { TM_VERSION_BITS = 48 };
+
+typedef struct tm_thread tm_thread;
+struct tm_thread {
+  void* checkpoint; /* where tm_begin saves registers; null until the thread is registered */
+  uint32_t paths;
+  uint32_t stripe_shift;
+  /* Each takes a naturally aligned location of 1, 2, 4 or 8 bytes. */
+  uint64_t (*read)(tm_thread* self, const void* address, size_t size);
+  void (*write)(tm_thread* self, void* address, uint64_t bits, size_t size);
+  /* Takes any alignment; `kind` comes from tm_reduction_kind. */
+  void (*reduce)(tm_thread* self, void* address, uint64_t operand, unsigned kind);
+  uint64_t snapshot;
+  uint64_t* stripes;
+  uint64_t stripe_mask;
+  uint64_t written_in_place; /* a lock word's owner bits when memory holds this thread's writes */
+  tm_log read_log;           /* of uint64_t*: the stripes read */
+  tm_log undo_log;           /* of tm_undo_entry */
+};
+
+/* Never null: an unregistered thread points at a shared record whose entry points register it. */
+extern __attribute__((visibility("default"),
+                      tls_model("initial-exec"))) __thread tm_thread* tm_current;
+
+enum { TM_FLAG_READ_ONLY = 1, TM_FLAG_ORDERED = 2, TM_FLAG_CANCELLABLE = 4 };
+enum { TM_CANCELLED = 0, TM_STARTED = 1, TM_RESTARTED = 2 };
+enum { TM_NO_ID = -1 };
+
+TM_API void tm_startup(long threads);
+TM_API void tm_shutdown(void);
+TM_API tm_thread* tm_thread_enter(long id);
+TM_API void tm_thread_exit(void);
+
+/* Returns TM_STARTED, and again after every rollback. `site` is a string that outlives the run. */
+TM_API int tm_begin(tm_thread* self, unsigned flags, uint64_t position, const char* site)
+    __attribute__((returns_twice));
+TM_API void tm_end(tm_thread* self);
+TM_API void tm_restart(void) __attribute__((noreturn));
+TM_API void tm_cancel(void) __attribute__((noreturn));
+TM_API void tm_irrevocable(void);
+TM_API void tm_quiesce(void);
+TM_API void tm_order_reset(uint64_t first);
+TM_API void* tm_malloc(size_t size) __attribute__((malloc, alloc_size(1)));
+TM_API void tm_free(void* block);
+
+/* free(), put off until no running transaction can still read the block. Never undone. */
+TM_API void tm_retire(void* block);
+
+/* Restores the present contents of thread-private bytes if the transaction rolls back. */
+TM_API void tm_log_local(void* address, size_t size);
+
+TM_INLINE tm_thread* tm_registered_thread(void) {
+  tm_thread* self = tm_current;
+  return __builtin_expect(!self->checkpoint, 0) ? tm_thread_enter(TM_NO_ID) : self;
+}
+
+#ifdef __cplusplus
+}
+#endif
+
+#define TM_QUOTE_(text) #text
+#define TM_QUOTE_VALUE_(macro) TM_QUOTE_(macro)
+#define TM_SITE_ __FILE__ ":" TM_QUOTE_VALUE_(__LINE__)
+
+#endif

@@ -1,0 +1,52 @@
+/* STAMP's STM_* interface on libtm. STAMP's own tm.h includes this file as <stm.h>. */
+#ifndef LIBTM_STAMP_STM_H
+#define LIBTM_STAMP_STM_H
+
+/* Before free is redefined below, so that their declarations of it stay as they are. */
+#include <malloc.h>
+#include <stdlib.h>
+
+#include <tm/access.h>
+
+#define STM_THREAD_T tm_thread
+#define STM_SELF tm_self
+
+#define STM_STARTUP() tm_startup(0)
+#define STM_SHUTDOWN() tm_shutdown()
+#define STM_NEW_THREAD() tm_registered_thread()
+#define STM_INIT_THREAD(self, id) ((void)(self), (void)tm_thread_enter(id))
+#define STM_FREE_THREAD(self) ((void)(self), tm_thread_exit())
+
+#define STM_BEGIN(readonly) \
+  ((void)tm_begin(STM_SELF, (readonly) ? TM_FLAG_READ_ONLY : 0, 0, TM_SITE_))
+#define STM_BEGIN_RD() STM_BEGIN(1)
+#define STM_BEGIN_WR() STM_BEGIN(0)
+#define STM_END() tm_end(STM_SELF)
+#define STM_RESTART() tm_restart()
+#define STM_VALID() (1)
+
+/* STAMP passes values of other types than the location's, hence the casts. */
+#define STM_READ(x) TM_READ_BY_(STM_SELF, x)
+#define STM_READ_P(x) STM_READ(x)
+#define STM_READ_F(x) STM_READ(x)
+#define STM_WRITE(x, v) TM_WRITE_BY_(STM_SELF, x, (TM_TYPE_OF_(x))(v))
+#define STM_WRITE_P(x, v) STM_WRITE(x, v)
+#define STM_WRITE_F(x, v) STM_WRITE(x, v)
+#define STM_LOCAL_WRITE(x, v) TM_LOCAL_WRITE_BY_(STM_SELF, x, (TM_TYPE_OF_(x))(v))
+#define STM_LOCAL_WRITE_P(x, v) STM_LOCAL_WRITE(x, v)
+#define STM_LOCAL_WRITE_F(x, v) STM_LOCAL_WRITE(x, v)
+
+#define STM_MALLOC(size) tm_malloc(size)
+#define STM_FREE(block) tm_free(block)
+
+/* Beyond STAMP: ordered transactions and reductions. */
+#define STM_BEGIN_ORD(position) ((void)tm_begin(STM_SELF, TM_FLAG_ORDERED, position, TM_SITE_))
+#define STM_RDX(x, v, op) TM_RDX_BY_(STM_SELF, x, v, op)
+
+/* Yada frees elements outside transactions while doomed readers still hold them. C++ has members
+ * named free, so there the program calls tm_retire itself. */
+#ifndef __cplusplus
+#define free(block) tm_retire(block)
+#endif
+
+#endif
