@@ -1,0 +1,33 @@
+project(
+  'libtm', 'c', 'cpp',
+  version: '1.0.0',
+  license: 'MIT',
+  meson_version: '>=1.0.0',
+  default_options: [
+    'buildtype=debugoptimized',
+    'c_std=gnu11',
+    'cpp_std=gnu++20',
+    'warning_level=2',
+  ],
+)
+
+cc = meson.get_compiler('c')
+cxx = meson.get_compiler('cpp')
+
+# A begin returns twice, and GCC then warns about locals that no transaction changes.
+add_project_arguments(cc.get_supported_arguments('-Wno-clobbered'), language: ['c', 'cpp'])
+add_project_arguments('-D_GNU_SOURCE', language: 'c')
+
+subdir('include')
+subdir('src')
+subdir('stamp-port')
+subdir('abi')
+subdir('packaging')
+subdir('tools')
+if get_option('programs')
+  subdir('examples')
+  subdir('bench')
+endif
+if get_option('tests') and not meson.is_subproject()
+  subdir('tests')
+endif
