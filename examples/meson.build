@@ -1,0 +1,16 @@
+fs = import('fs')
+
+# Each example checks its own result and exits with 1 if it is wrong.
+foreach name, arguments : {'bank': [], 'histogram': files('../LICENSE'), 'ordered-loop': []}
+  program = executable(name, name + '.c', dependencies: tm_dep)
+  foreach engine : tm_engines
+    test(name + '-' + engine, program,
+         args: arguments, env: {'TM_ALGO': engine}, suite: 'examples', timeout: 300)
+  endforeach
+endforeach
+
+foreach folder : ['replay', 'sum', 'engine-tml', 'itm']
+  if fs.is_file(folder / 'meson.build')
+    subdir(folder)
+  endif
+endforeach

@@ -1,0 +1,14 @@
+fs = import('fs')
+
+check_dep = dependency('check', required: false)
+cmocka_dep = dependency('cmocka', required: false)
+
+subdir('support')
+foreach folder : [
+  'unit', 'conformance', 'tools', 'bench', 'cpp', 'tinystm', 'itm', 'plugin', 'explorer', 'faults',
+  'htm', 'barrier', 'order', 'lab', 'auto',
+]
+  if fs.is_file(folder / 'meson.build')
+    subdir(folder)
+  endif
+endforeach
