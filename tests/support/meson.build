@@ -1,6 +1,6 @@
-# Threads, handshakes, child processes and scaling. Needs no test framework.
+# Threads, handshakes, child processes, scaling, and the engines' traits. Needs no test framework.
 test_support_lib = static_library(
-  'test-support', 'child.c', 'handshake.c', 'process.c', 'threads.c',
+  'test-support', 'child.c', 'handshake.c', 'process.c', 'threads.c', 'traits.c',
   dependencies: tm_dep,
 )
 test_support_dep = declare_dependency(

@@ -13,6 +13,7 @@
 #include "handshake.h"
 #include "process.h"
 #include "threads.h"
+#include "traits.h"
 
 #ifdef __cplusplus
 extern "C" {

@@ -1,0 +1,46 @@
+#include "traits.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include <tm/tm.h>
+
+#include "process.h"
+
+enum {
+  OVERLAP = WRITERS_PASS_READERS | REDUCTIONS_COMMUTE | CONFLICTS_ONLY_ON_READS,
+  REDUX = OVERLAP | CONSISTENCY_LEVELS,
+};
+
+static const struct {
+  const char* engine;
+  unsigned traits;
+} table[] = {
+    {"redux-ts", REDUX},
+    {"redux-cti", REDUX},
+    {"swiss", WRITERS_PASS_READERS | REDUCTIONS_COMMUTE},
+    {"norec", WRITERS_PASS_READERS},
+    {"tl2", WRITERS_PASS_READERS},
+    {"mvcc", WRITERS_PASS_READERS},
+    {"tsx", ROLLS_BACK_DIRECT_STORES},
+    {"power8", ROLLS_BACK_DIRECT_STORES},
+    {"hybrid", ROLLS_BACK_DIRECT_STORES},
+    {"auto", ROLLS_BACK_DIRECT_STORES},
+};
+
+/* Each of these can make a commit wait for the transactions that run beside it. */
+static bool commits_may_wait(void) {
+  return setting_is("TM_PRIVATIZATION", "1") || (getenv("TM_CTI") && !setting_is("TM_CTI", "off"));
+}
+
+bool engine_has(engine_trait trait) {
+  if ((trait & OVERLAP) && commits_may_wait()) return false;
+  for (size_t row = 0; row < sizeof table / sizeof *table; row++) {
+    if (strcmp(table[row].engine, tm_engine_name()) == 0) return table[row].traits & trait;
+  }
+  return false;
+}
+
+bool reads_are_consistent(void) {
+  return !(engine_has(CONSISTENCY_LEVELS) && setting_is("TM_CONSISTENCY", "serializable"));
+}
