@@ -1,0 +1,63 @@
+fs = import('fs')
+
+bench_includes = include_directories('.')
+# Every variant of a kernel has to round alike, whatever the compiler makes of the code around it.
+bench_c_args = ['-ffp-contract=off']
+workload_deps = [tm_dep, dependency('threads'), cc.find_library('m', required: false)]
+
+workload_sources = files(
+  'harness/loop.c',
+  'harness/main.c',
+  'harness/measure.c',
+  'harness/options.c',
+  'harness/output.c',
+  'harness/registry.c',
+  'harness/services.c',
+  'reductions/eigenbench.c',
+  'reductions/euler.c',
+  'reductions/fluid.c',
+  'reductions/legendre.c',
+  'reductions/md2.c',
+  'reductions/mesh.c',
+  'reductions/rxasrw.c',
+  'reductions/twolf.c',
+  'reductions/wormbench.c',
+  'structures/bank.c',
+  'structures/hashset.c',
+  'structures/list.c',
+  'structures/objectgraph.c',
+  'structures/rbtree.c',
+)
+
+foreach folder : ['barriers', 'loops', 'itm']
+  if fs.is_file(folder / 'meson.build')
+    subdir(folder)
+  endif
+endforeach
+
+# As STAMP's own programs are, these are compiled twice: on libtm's <stm.h>, and on a plain one.
+stamp_workloads = []
+foreach name, stm : {
+  'stm': tm_stamp_dep,
+  'plain': declare_dependency(include_directories: '../stamp-port/workloads/plain'),
+}
+  stamp_workloads += static_library(
+    'stamp-workloads-' + name,
+    '../stamp-port/workloads/kmeans.c',
+    '../stamp-port/workloads/labyrinth.c',
+    '../stamp-port/workloads/vacation.c',
+    c_args: bench_c_args,
+    include_directories: bench_includes,
+    dependencies: stm,
+  )
+endforeach
+
+tm_workload = executable(
+  'tm-workload', workload_sources,
+  c_args: bench_c_args,
+  include_directories: bench_includes,
+  link_whole: stamp_workloads,
+  dependencies: workload_deps,
+  install: true,
+  install_rpath: '$ORIGIN/..' / get_option('libdir'),
+)
