@@ -18,6 +18,9 @@ cxx = meson.get_compiler('cpp')
 add_project_arguments(cc.get_supported_arguments('-Wno-clobbered'), language: ['c', 'cpp'])
 add_project_arguments('-D_GNU_SOURCE', language: 'c')
 
+# Installed programs find the library wherever the prefix is.
+tool_rpath = get_option('prefix') / get_option('libdir')
+
 subdir('include')
 subdir('src')
 subdir('stamp-port')

@@ -12,6 +12,7 @@
 #define LIBTM_TM_H
 
 #include "access.h"
+#include "barrier.h"
 #include "runtime.h"
 
 /* ---- Set-up. All four are optional: a thread registers on first use and leaves when it exits. */

@@ -1,0 +1,2 @@
+public_includes = include_directories('.')
+install_subdir('tm', install_dir: get_option('includedir'))

@@ -1,0 +1,91 @@
+// Start-up, shutdown, and the coming and going of threads.
+#include <pthread.h>
+#include <tm/runtime.h>
+
+#include <algorithm>
+#include <atomic>
+
+#include "api/checks.hpp"
+#include "api/loading.hpp"
+#include "order/phases.hpp"
+#include "order/positions.hpp"
+#include "platform/message.hpp"
+#include "runtime/fork.hpp"
+#include "runtime/registry.hpp"
+#include "runtime/settings.hpp"
+
+using namespace libtm::core;
+
+namespace {
+
+constinit std::atomic<long> open_startups{0};
+constinit pthread_key_t exit_hook{};
+
+void on_thread_exit(void* /*descriptor*/) {
+  if (Transaction* tx = current_if_inside()) {
+    // The frame that began it is gone, and this function's callees are in its place.
+    uintptr_t& stack_top = tx->start.checkpoint.stack_pointer;
+    stack_top = std::max(stack_top, bits_of(__builtin_frame_address(0)));
+    misuse("a thread exited inside the transaction that began at %s; end it with TM_END first",
+           tx->site);
+  }
+  tm_thread_exit();
+}
+
+void start_once() {
+  load();
+  if (pthread_key_create(&exit_hook, on_thread_exit) != 0) {
+    die("no thread-specific key is left; create fewer with pthread_key_create");
+  }
+  install_fork_handlers();
+  if (chosen_engine->start != nullptr) chosen_engine->start();
+}
+
+void start() {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  pthread_once(&once, start_once);
+}
+
+}  // namespace
+
+void tm_startup(long threads) {
+  require_outside("TM_STARTUP");
+  if (threads < 0 || threads > static_cast<long>(kMaxThreads)) {
+    misuse("TM_STARTUP(%ld) is not a number of threads; give 1 to %zu", threads, kMaxThreads);
+  }
+  start();
+  open_startups.fetch_add(1);
+  if (threads != 0) program_phases.set_threads(threads);
+}
+
+void tm_shutdown() {
+  require_outside("TM_SHUTDOWN");
+  // Pairs nest, so that a library may start and stop the runtime inside a program that uses it.
+  long open = open_startups.load();
+  while (open > 0 && !open_startups.compare_exchange_weak(open, open - 1)) {
+  }
+  if (open > 1) return;
+  tm_thread_exit();
+  registry.drain_unowned_limbos();
+  program_positions.reset(1);
+}
+
+tm_thread* tm_thread_enter(long id) {
+  Transaction* tx = current_if_registered();
+  const bool is_new = tx == nullptr;
+  if (is_new) {
+    start();
+    tx = &registry.add();
+    if (pthread_setspecific(exit_hook, tx) != 0) {
+      die("out of memory while registering a thread; raise the memory limit");
+    }
+  }
+  if (id >= 0) tx->ticket.thread_id = id;
+  if (is_new || id >= 0) pin_thread(settings.pinning, id >= 0 ? id : tx->number - 1);
+  return tx;
+}
+
+void tm_thread_exit() {
+  require_outside("TM_THREAD_EXIT");
+  if (Transaction* tx = current_if_registered()) registry.remove(*tx);
+}

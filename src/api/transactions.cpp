@@ -1,0 +1,49 @@
+// tm_begin is in platform/checkpoint_<cpu>.S.
+#include <tm/runtime.h>
+
+#include "api/checks.hpp"
+#include "api/loading.hpp"
+#include "order/positions.hpp"
+#include "runtime/statistics.hpp"
+
+using namespace libtm::core;
+
+void tm_end(tm_thread* self) {
+  if (self->checkpoint == nullptr || Transaction::from(self).depth == 0) [[unlikely]] {
+    require_inside("TM_END");
+  }
+  end(Transaction::from(self));
+}
+
+void tm_restart() { restart(require_inside("TM_RESTART"), Cause::restart); }
+
+void tm_cancel() { cancel(require_inside("TM_CANCEL")); }
+
+void tm_irrevocable() { become_irrevocable(require_inside("TM_IRREVOCABLE")); }
+
+void tm_quiesce() {
+  require_outside("TM_QUIESCE");
+  gate.quiesce();
+}
+
+void tm_order_reset(uint64_t first) {
+  require_outside("TM_ORDER_RESET");
+  program_positions.reset(first);
+}
+
+void tm_on_commit(void (*action)(void*), void* argument) {
+  Transaction* tx = current_if_inside();
+  if (tx == nullptr) return action(argument);
+  add_action(*tx, {Action::Kind::on_commit, argument, action});
+}
+
+void tm_on_abort(void (*action)(void*), void* argument) {
+  if (Transaction* tx = current_if_inside())
+    add_action(*tx, {Action::Kind::on_abort, argument, action});
+}
+
+int tm_in_transaction() { return current_if_inside() != nullptr ? 1 : 0; }
+
+const char* tm_engine_name() { return load().name; }
+
+uint64_t tm_stat(const char* name) { return name != nullptr ? total_of(name) : 0; }

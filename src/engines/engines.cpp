@@ -1,0 +1,31 @@
+#include "engines/engines.hpp"
+
+#include "runtime/settings.hpp"
+
+namespace libtm::core {
+namespace {
+
+// The build reads the names from here, so that a new row joins every test suite.
+constexpr EngineRow kTable[] = {
+    {"swiss", "SwissTM", &kSwissEngine, kForLockTable,
+     "Eager write locks, lazy read validation, timestamp extension"},
+    {"redux-ts", "ReduxSTM-TS", &kReduxTsEngine, kForConsistencyLevels | kForLockTable,
+     "ReduxSTM with timestamps"},
+    {"redux-cti", "ReduxSTM-CTI", &kReduxCtiEngine, kForConsistencyLevels | kForFilters,
+     "ReduxSTM with commit-time invalidation"},
+    {"lock", nullptr, &kLockEngine, kForEveryEngine, "One global lock, the baseline"},
+};
+
+}  // namespace
+
+std::span<const EngineRow> engine_table() { return kTable; }
+
+const EngineRow* find_engine(std::string_view name) {
+  for (const EngineRow& row : kTable) {
+    if (is_same_name(name, row.name)) return &row;
+    if (row.alias != nullptr && is_same_name(name, row.alias)) return &row;
+  }
+  return nullptr;
+}
+
+}  // namespace libtm::core

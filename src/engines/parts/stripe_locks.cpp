@@ -1,0 +1,100 @@
+#include "engines/parts/stripe_locks.hpp"
+
+#include <tm/access.h>
+
+#include "platform/message.hpp"
+#include "runtime/lifecycle.hpp"
+#include "runtime/registry.hpp"
+#include "runtime/turns.hpp"
+
+namespace libtm::core {
+namespace {
+
+Rival owner_of(LockWord word) {
+  Transaction& owner = registry.by_number(word.owner());
+  return {&owner, owner.presence.status()};
+}
+
+// The attempt matters too: the owner may roll back and take the lock again with the same word.
+void wait_for(Transaction& tx, const Rival& owner, uint64_t* stripe, LockWord seen) {
+  Presence& theirs = owner.tx->presence;
+  const auto is_over = [&] {
+    if (LockWord::at(stripe) != seen || !theirs.status().continues(owner.attempt)) return true;
+    theirs.evict_if_parked();
+    return false;
+  };
+  const auto explain = [&] {
+    warn(
+        "stalled waiting for thread %d to release a lock; a thread must not block inside a "
+        "transaction",
+        owner.tx->system_id.load());
+  };
+  if (!tx.presence.alarm.wait_until(theirs.changed, is_over, explain)) restart(tx, Cause::killed);
+}
+
+// False if it had to let go of the locks from index `first` on.
+bool lock_reduction(Transaction& tx, uint64_t* stripe, size_t first, Contend contend) {
+  for (;;) {
+    const LockWord word = LockWord::at(stripe);
+    if (!word.is_owned()) {
+      if (try_lock(tx, stripe, word, word.owned_by(tx.number).committing())) return true;
+    } else if (word.owner() == tx.number) {
+      return true;
+    } else if (!word.is_committing()) {
+      contend(tx, stripe, word);
+    } else {
+      const bool must_let_go = tx.number > word.owner();
+      if (must_let_go) unlock_unchanged(tx, first);
+      wait_for_release(tx, stripe, word);
+      if (must_let_go) return false;
+    }
+  }
+}
+
+bool try_lock_reductions(Transaction& tx, size_t first, Contend contend) {
+  for (const Update& update : tx.updates) {
+    if (update.kinds == 0) continue;
+    if (!lock_reduction(tx, tm_stripe_of(&tx, update.address()), first, contend)) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+void wait_for_release(Transaction& tx, uint64_t* stripe, LockWord seen) {
+  wait_for(tx, owner_of(seen), stripe, seen);
+}
+
+void settle(Transaction& tx, uint64_t* stripe, LockWord seen, Verdict verdict) {
+  const Rival owner = owner_of(seen);
+  if (LockWord::at(stripe) != seen) return;
+  if (tx.sequencer != nullptr) {
+    verdict = try_take_turn(tx) ? Verdict::abort_owner : Verdict::abort_self;
+  } else if (owner.attempt.is_parked()) {
+    verdict = Verdict::abort_owner;
+  }
+  if (verdict == Verdict::abort_self) {
+    tx.winner = owner;
+    restart(tx, Cause::write_conflict);
+  }
+  if (verdict == Verdict::abort_owner) owner.tx->presence.alarm.raise();
+  wait_for(tx, owner, stripe, seen);
+}
+
+void lock_reductions(Transaction& tx, Contend contend) {
+  constexpr unsigned kMostRounds = 1000;  // then it counts as a conflict, which bounds starvation
+  const size_t first = tx.stripes_owned.size();
+  for (unsigned round = 1; !try_lock_reductions(tx, first, contend); ++round) {
+    if (round == kMostRounds) restart(tx, Cause::write_conflict);
+  }
+}
+
+void unlock_unchanged(Transaction& tx, size_t first) {
+  while (tx.stripes_owned.size() > first) {
+    uint64_t* stripe = tx.stripes_owned.pop();
+    LockWord::at(stripe).released().publish(stripe);
+  }
+  tx.presence.changed.notify_all();
+}
+
+}  // namespace libtm::core

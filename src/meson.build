@@ -1,0 +1,121 @@
+threads_dep = dependency('threads')
+dl_dep = dependency('dl')
+hwloc_dep = dependency('hwloc', required: get_option('hwloc'))
+jemalloc_dep = dependency('jemalloc', required: get_option('jemalloc'))
+
+tm_sources = files(
+  'api/barriers.cpp',
+  'api/describe.cpp',
+  'api/loading.cpp',
+  'api/memory.cpp',
+  'api/threads.cpp',
+  'api/transactions.cpp',
+  'contention/backoff.cpp',
+  'contention/manager.cpp',
+  'engines/engines.cpp',
+  'engines/lock.cpp',
+  'engines/parts/stamps.cpp',
+  'engines/parts/stripe_locks.cpp',
+  'engines/parts/versions.cpp',
+  'engines/redux_cti.cpp',
+  'engines/redux_ts.cpp',
+  'engines/swiss.cpp',
+  'order/phases.cpp',
+  'order/positions.cpp',
+  'platform/affinity.cpp',
+  'platform/checkpoint_' + host_machine.cpu_family() + '.S',
+  'platform/features.cpp',
+  'platform/fence.cpp',
+  'platform/message.cpp',
+  'platform/mutex.cpp',
+  'platform/pages.cpp',
+  'platform/text.cpp',
+  'platform/time.cpp',
+  hwloc_dep.found() ? 'platform/topology_hwloc.cpp' : 'platform/topology_plain.cpp',
+  'platform/vector_unit.cpp',
+  'platform/wait.cpp',
+  'runtime/actions.cpp',
+  'runtime/bytes.cpp',
+  'runtime/direct.cpp',
+  'runtime/fork.cpp',
+  'runtime/gate.cpp',
+  'runtime/layers.cpp',
+  'runtime/lifecycle.cpp',
+  'runtime/limbo.cpp',
+  'runtime/outside.cpp',
+  'runtime/reclamation.cpp',
+  'runtime/registry.cpp',
+  'runtime/retry.cpp',
+  'runtime/savepoints.cpp',
+  'runtime/setting_table.cpp',
+  'runtime/settings.cpp',
+  'runtime/statistics.cpp',
+  'runtime/turns.cpp',
+  'sets/log.cpp',
+  'sets/reduction.cpp',
+  'sets/undo_log.cpp',
+  'sets/update_set.cpp',
+)
+
+# The library needs no C++ runtime: it loads faster, stays small, and links into C programs as it
+# is. Unwind tables remain, so that a C++ client's exception can pass through.
+tm_cpp_args = [
+  '-fno-exceptions',
+  '-fno-rtti',
+  '-fno-threadsafe-statics',
+  '-fasynchronous-unwind-tables',
+  '-fno-plt',
+  '-DLIBTM_VERSION="' + meson.project_version() + '"',
+]
+internal_includes = [public_includes, include_directories('.')]
+tm_private_deps = [threads_dep, dl_dep, hwloc_dep]
+
+tm_objects = static_library(
+  'tm-objects', tm_sources,
+  cpp_args: tm_cpp_args,
+  include_directories: internal_includes,
+  dependencies: tm_private_deps,
+  gnu_symbol_visibility: 'inlineshidden',
+  pic: true,
+)
+
+# nodelete: threads that outlive a dlclose still run the library's exit hook.
+tm_link_args = [
+  '-Wl,--version-script=' + meson.current_source_dir() / 'libtm.map',
+  '-Wl,-z,nodelete',
+  '-Wl,-z,now',
+  '-Wl,-Bsymbolic-functions',
+]
+libtm = shared_library(
+  'tm',
+  link_whole: tm_objects,
+  link_args: tm_link_args,
+  link_depends: 'libtm.map',
+  link_language: 'c',
+  dependencies: tm_private_deps,
+  version: meson.project_version(),
+  soversion: '1',
+  install: true,
+)
+
+# jemalloc must be the whole process's allocator or not in use, so programs link it and the library
+# does not. No symbol of its own is needed, hence --no-as-needed. Sanitizers bring their own malloc.
+allocator_link_args = []
+if jemalloc_dep.found() and get_option('b_sanitize') == 'none'
+  allocator_link_args = [
+    '-L' + jemalloc_dep.get_variable('libdir'),
+    '-Wl,--push-state,--no-as-needed,-ljemalloc,--pop-state',
+  ]
+endif
+
+tm_dep = declare_dependency(
+  include_directories: public_includes,
+  link_with: libtm,
+  link_args: allocator_link_args,
+  dependencies: threads_dep,
+)
+
+tm_engines = run_command(
+  'sed', '-n', 's/^    {"\\([a-z0-9-]*\\)",.*/\\1/p', files('engines/engines.cpp'),
+  check: true,
+).stdout().split()

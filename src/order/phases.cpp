@@ -1,0 +1,30 @@
+#include "order/phases.hpp"
+
+#include "platform/message.hpp"
+
+namespace libtm::core {
+
+constinit Phases program_phases;
+
+uint64_t Phases::arrive() {
+  const uint64_t next = phase_.load() + 1;
+  if (arrived_.fetch_add(1) + 1 == threads()) {
+    arrived_.store(0, std::memory_order_relaxed);  // published by the exchange below
+    phase_.exchange(next);
+    fence_after_load();
+    advanced_.notify_all();
+  }
+  return next;
+}
+
+bool Phases::wait_for(uint64_t phase, Alarm& alarm) {
+  const auto explain = [&] {
+    warn(
+        "stalled at a barrier: %ld of %ld threads have arrived; check the number given to "
+        "TM_BARRIER_INIT, and that every thread reaches the barrier",
+        arrived_.load(), threads());
+  };
+  return alarm.wait_until(advanced_, [&] { return has_reached(phase); }, explain, {.fenced = true});
+}
+
+}  // namespace libtm::core

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "platform/alarm.hpp"
+#include "platform/cpu.hpp"
+#include "platform/wait.hpp"
+
+namespace libtm::core {
+
+// A barrier whose arrival and wait are separate steps. The phase rises when the last thread
+// arrives.
+class Phases {
+ public:
+  void set_threads(long threads) { threads_.store(threads); }
+  long threads() const { return threads_.load(); }
+
+  // Returns the phase to wait for.
+  uint64_t arrive();
+
+  // Acquire: pairs with the last arrival, which has acquired all the others.
+  bool has_reached(uint64_t phase) const { return phase_.load(std::memory_order_acquire) >= phase; }
+
+  // False if the alarm came first.
+  bool wait_for(uint64_t phase, Alarm& alarm);
+
+ private:
+  std::atomic<long> threads_{0};
+  std::atomic<long> arrived_{0};
+  alignas(kCacheLine) std::atomic<uint64_t> phase_{1};
+  Signal advanced_;
+};
+
+extern constinit Phases program_phases;
+
+}  // namespace libtm::core

@@ -1,0 +1,46 @@
+// The callee-saved registers at a begin; never the signal mask. See checkpoint_<cpu>.S.
+#pragma once
+
+#include <cstdint>
+
+namespace libtm::core {
+
+struct alignas(16) Checkpoint {
+  uintptr_t stack_pointer;  // the caller's: everything below it belongs to the transaction
+#if defined(__x86_64__)
+  uint64_t registers[7];
+#elif defined(__aarch64__)
+  uint64_t registers[21];
+#elif defined(__powerpc64__)
+  uint64_t registers[63];
+#else
+#error "no checkpoint code for this CPU"
+#endif
+};
+
+extern "C" {
+[[noreturn]] void libtm_restore_checkpoint(const Checkpoint* checkpoint, int result);
+[[gnu::weak, gnu::visibility("default")]] void __asan_handle_no_return();
+}
+
+// Makes the call that saved the checkpoint return `result`.
+[[noreturn]] inline void jump_to(const Checkpoint& checkpoint, int result) {
+  // A program built with AddressSanitizer has poisoned parts of the frames that this skips.
+  if (__asan_handle_no_return != nullptr) __asan_handle_no_return();
+  libtm_restore_checkpoint(&checkpoint, result);
+}
+
+// An address below the frames of all callers.
+[[gnu::always_inline]] inline uintptr_t stack_position() {
+  uintptr_t position;
+#if defined(__x86_64__)
+  asm("mov %%rsp, %0" : "=r"(position));
+#elif defined(__aarch64__)
+  asm("mov %0, sp" : "=r"(position));
+#else
+  asm("mr %0, 1" : "=r"(position));
+#endif
+  return position;
+}
+
+}  // namespace libtm::core

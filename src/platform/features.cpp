@@ -1,0 +1,30 @@
+#include "platform/features.hpp"
+
+#include <dlfcn.h>
+
+#include "platform/fence.hpp"
+#include "platform/vector_unit.hpp"
+
+namespace libtm::core {
+namespace {
+
+bool is_malloc_from_jemalloc() {
+  Dl_info allocator{};
+  Dl_info jemalloc{};
+  return dladdr(dlsym(RTLD_DEFAULT, "malloc"), &allocator) != 0 &&
+         dladdr(dlsym(RTLD_DEFAULT, "mallctl"), &jemalloc) != 0 &&
+         allocator.dli_fbase == jemalloc.dli_fbase;
+}
+
+constexpr Feature kFeatures[] = {
+    {"AVX2", [] { return is_available(VectorUnit::avx2); }},
+    {"AVX-512", [] { return is_available(VectorUnit::avx512); }},
+    {"membarrier", enable_asymmetric_fence},
+    {"jemalloc", is_malloc_from_jemalloc},
+};
+
+}  // namespace
+
+std::span<const Feature> features() { return kFeatures; }
+
+}  // namespace libtm::core

@@ -1,0 +1,24 @@
+// The machine's shape: from hwloc, or from the affinity mask in a build without it.
+#pragma once
+
+#include <cstddef>
+
+namespace libtm::core {
+
+enum class Pinning { none, compact, scatter };
+
+// The logical CPUs in the affinity mask at load, which the kernel keeps within the cpuset. Cheap.
+unsigned allowed_cpus();
+
+// The cores that the process may use. The first call loads the topology, which takes milliseconds.
+unsigned usable_cores();
+
+// Binds the calling thread. Compact fills a core and then its neighbour; scatter keeps threads as
+// far apart as it can.
+void pin_thread(Pinning pinning, unsigned thread_number);
+
+void interleave_over_numa_nodes(void* memory, size_t bytes);
+
+const char* topology_source();
+
+}  // namespace libtm::core

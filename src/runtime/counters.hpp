@@ -1,0 +1,60 @@
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+
+namespace libtm::core {
+
+// Why an attempt was rolled back.
+enum class Cause {
+  read_conflict,   // something it read has changed
+  write_conflict,  // it gave way to a lock's owner
+  killed,          // another transaction invalidated it or took its place
+  restart,         // TM_RESTART
+  cancel,          // TM_CANCEL
+  irrevocable,     // it must run alone
+  read_only,       // it wrote, against its hint
+  memory,          // a log could not grow
+};
+
+inline constexpr const char* kCauseNames[] = {
+    "aborts_read_conflict", "aborts_write_conflict", "aborts_killed",    "aborts_restart",
+    "aborts_cancel",        "aborts_irrevocable",    "aborts_read_only", "aborts_memory",
+};
+
+// Only conflicts lead to back-off and count towards TM_RETRY_LIMIT.
+inline bool is_conflict(Cause cause) { return cause <= Cause::killed; }
+
+enum class Event {
+  commits,
+  commits_isolated,    // with every other transaction kept out
+  commits_guaranteed,  // without validation, holding the turn
+  turn_wait_ns,
+  clock_wraps,
+};
+
+inline constexpr const char* kEventNames[] = {
+    "commits", "commits_isolated", "commits_guaranteed", "turn_wait_ns", "clock_wraps",
+};
+
+// Written by one thread and read by any. Relaxed: a total orders nothing.
+class Counter {
+ public:
+  uint64_t get() const { return value_.load(std::memory_order_relaxed); }
+  void add(uint64_t amount = 1) { value_.store(get() + amount, std::memory_order_relaxed); }
+
+ private:
+  std::atomic<uint64_t> value_{0};
+};
+
+struct Counters {
+  Counter& operator[](Event event) { return events[static_cast<size_t>(event)]; }
+  Counter& operator[](Cause cause) { return aborts[static_cast<size_t>(cause)]; }
+
+  Counter events[std::size(kEventNames)];
+  Counter aborts[std::size(kCauseNames)];
+};
+
+}  // namespace libtm::core

@@ -1,0 +1,20 @@
+// Execution in place for an attempt that runs alone. It keeps an undo log, since the program may
+// still restart or cancel.
+#pragma once
+
+#include "runtime/engine.hpp"
+#include "runtime/transaction.hpp"
+
+namespace libtm::core {
+
+extern const Access kDirectAccess;
+
+// The caller keeps other attempts out, and has taken the turn.
+extern const Engine kDirectEngine;
+
+inline void commit_directly(Transaction& tx) {
+  if (!tx.updates.empty()) [[unlikely]]
+    tx.updates.write_back();
+}
+
+}  // namespace libtm::core

@@ -1,0 +1,47 @@
+// What an algorithm gives the runtime. Nesting, allocation, callbacks, local undo, statistics and
+// the folding of reductions are the runtime's.
+#pragma once
+
+#include <tm/runtime.h>
+
+#include <cstddef>
+#include <cstdint>
+
+namespace libtm::core {
+
+struct Transaction;
+
+// The entry points of one mode of an engine. See access_of() in runtime/entry_points.hpp.
+struct Access {
+  uint32_t paths;  // TM_PATH_*: what <tm/access.h> may do without calling them
+  decltype(tm_thread::read) read;
+  decltype(tm_thread::write) write;
+  decltype(tm_thread::reduce) reduce;
+};
+
+struct Engine {
+  // Once, before the first transaction. May be null.
+  void (*start)() = nullptr;
+
+  // Starts an attempt, inside the gate, and chooses its entry points with Transaction::use().
+  void (*begin)(Transaction&) = nullptr;
+
+  // Calls take_turn(), then makes the attempt's writes and its pending reductions (both may be in
+  // Transaction::updates) visible at once, or calls restart(). Under a sequencer it validates
+  // even an attempt that wrote nothing.
+  void (*commit)(Transaction&) = nullptr;
+
+  // Releases what the attempt holds. The undo log has been applied by then.
+  void (*rollback)(Transaction&) = nullptr;
+
+  // In the child of a fork: forgets what other threads held outside the gate. May be null.
+  void (*after_fork)() = nullptr;
+
+  // Speculative writes go to memory before the commit.
+  bool writes_in_place = false;
+
+  // No other attempt reads or writes while one of this engine does, and it is never invalidated.
+  bool runs_alone = false;
+};
+
+}  // namespace libtm::core

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "runtime/engine.hpp"
+#include "runtime/layers.hpp"
+#include "runtime/transaction.hpp"
+
+namespace libtm::core {
+
+using ReadFunction = uint64_t (*)(Transaction& tx, const void* address, size_t size);
+using WriteFunction = void (*)(Transaction& tx, void* address, uint64_t bits, size_t size);
+
+// Makes a mode from an engine's read and write. A write to one of the transaction's own stack
+// frames never reaches the engine; a read of one does, and must come from memory.
+template <ReadFunction Read, WriteFunction Write>
+constexpr Access access_of(uint32_t inline_paths = 0) {
+  return {
+      .paths = inline_paths | TM_PATH_LOCAL_WRITE,
+      .read = [](tm_thread* self, const void* address,
+                 size_t size) { return Read(Transaction::from(self), address, size); },
+      .write =
+          [](tm_thread* self, void* address, uint64_t bits, size_t size) {
+            Transaction& tx = Transaction::from(self);
+            if (tx.is_in_own_frames(address)) [[unlikely]]
+              return store_shared(address, bits, size);
+            Write(tx, address, bits, size);
+          },
+      .reduce = defer_reduction,
+  };
+}
+
+// For a mode that no other writer can disturb.
+inline uint64_t read_memory(Transaction& /*tx*/, const void* address, size_t size) {
+  return load_shared(address, size);
+}
+
+// For an engine that keeps its writes until the commit.
+inline void buffer_write(Transaction& tx, void* address, uint64_t bits, size_t size) {
+  tx.updates.write(address, bits, size);
+}
+
+}  // namespace libtm::core

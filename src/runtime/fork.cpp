@@ -1,0 +1,44 @@
+#include "runtime/fork.hpp"
+
+#include <pthread.h>
+
+#include "platform/message.hpp"
+#include "runtime/lifecycle.hpp"
+#include "runtime/registry.hpp"
+
+namespace libtm::core {
+namespace {
+
+// An irrevocable transaction has the runtime to itself already.
+bool needs_gate() { return current_if_inside() == nullptr; }
+
+void before_fork() {
+  if (needs_gate()) {
+    gate.close();
+  } else if (!current_if_inside()->is_irrevocable()) {
+    misuse("fork inside a transaction cannot be undone; call TM_IRREVOCABLE first");
+  }
+  registry.lock_for_fork();
+}
+
+void in_parent() {
+  registry.unlock_in_parent();
+  if (needs_gate()) gate.open();
+}
+
+void in_child() {
+  registry.unlock_in_child();
+  gate.reset_after_fork();
+  if (chosen_engine->after_fork != nullptr) chosen_engine->after_fork();
+  if (needs_gate()) gate.open();
+}
+
+}  // namespace
+
+void install_fork_handlers() {
+  if (pthread_atfork(before_fork, in_parent, in_child) != 0) {
+    die("out of memory while starting; raise the memory limit");
+  }
+}
+
+}  // namespace libtm::core

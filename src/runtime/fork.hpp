@@ -1,0 +1,8 @@
+#pragma once
+
+namespace libtm::core {
+
+// Makes fork() wait until no transaction is running, so that the child sees no part of one.
+void install_fork_handlers();
+
+}  // namespace libtm::core

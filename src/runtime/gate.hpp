@@ -1,0 +1,72 @@
+// Every attempt runs inside the gate. Closing it gives one thread the runtime to itself, and the
+// record of who is inside tells when unlinked memory is out of every transaction's reach.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "platform/cpu.hpp"
+#include "platform/fence.hpp"
+#include "platform/mutex.hpp"
+#include "runtime/presence.hpp"
+
+namespace libtm::core {
+
+class alignas(kCacheLine) Gate {
+ public:
+  // Before the first attempt.
+  void configure(bool privatizing);
+
+  void enter(Presence& self) {
+    announce(self);
+    light_fence();  // pairs with fence_all(): it sees this thread, or this thread sees the flag
+    // Acquire: pairs with open().
+    if (flags_.load(std::memory_order_acquire) != 0) [[unlikely]]
+      enter_slowly(self);
+  }
+
+  static void leave(Presence& self) { self.become(Activity::outside); }
+
+  // From outside: waits until nobody is inside, and keeps everyone out until open().
+  void close();
+  void open();
+
+  // Goes through the gate that this thread has closed.
+  void enter_closed(Presence& self) { announce(self); }
+
+  // From outside: waits for every attempt that could still touch data unlinked before the call.
+  void quiesce();
+
+  // Whether every commit must quiesce. Relaxed: it changes only while the gate is closed.
+  bool is_privatizing() const { return privatizing_.load(std::memory_order_relaxed); }
+  void start_privatizing();
+
+  // Memory unlinked before a call of advance_epoch() is unreachable once its result has passed.
+  uint64_t advance_epoch() { return epoch_.fetch_add(1) + 1; }
+  bool has_passed(uint64_t epoch, const Presence& self);
+
+  void reset_after_fork();
+
+ private:
+  static constexpr unsigned kClosed = 1;
+  static constexpr unsigned kFenced = 2;  // entering takes a full fence, so fence_all() is cheap
+
+  void announce(Presence& self) {
+    // Acquire and release: an attempt that shows an epoch sees what was unlinked before it, and
+    // the thread's earlier attempts are over.
+    self.epoch.store(epoch_.load(std::memory_order_acquire), std::memory_order_release);
+    self.announce(self.status().next_attempt());
+  }
+
+  void enter_slowly(Presence& self);
+  void fence_all();
+
+  std::atomic<unsigned> flags_{0};
+  std::atomic<bool> privatizing_{false};
+  std::atomic<uint64_t> epoch_{1};
+  alignas(kCacheLine) Mutex closer_{"a transaction that runs alone"};
+};
+
+extern constinit Gate gate;
+
+}  // namespace libtm::core

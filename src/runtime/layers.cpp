@@ -1,0 +1,98 @@
+#include "runtime/layers.hpp"
+
+#include "runtime/bytes.hpp"
+#include "runtime/lifecycle.hpp"
+#include "runtime/transaction.hpp"
+
+namespace libtm::core {
+namespace {
+
+void write_to_engine(Transaction& tx, void* address, uint64_t bits, size_t size) {
+  if (!tx.savepoints.empty()) note_shared(tx, address, size);
+  tx.access->write(&tx, address, bits, size);
+}
+
+// Ends the pending reductions that touch the lane. Each is folded into its location, unless the
+// lane is about to be overwritten and covers it.
+void settle_pending(Transaction& tx, const Lane& lane, bool is_overwritten) {
+  const Update* found = tx.updates.find(lane.word);
+  if (found == nullptr || (found->kinds & lane.mask) == 0) return;
+  const Update before = *found;  // a copy: the engine's write may move the set
+  if (!tx.savepoints.empty()) note_pending(tx, before);
+  before.for_each_reduction(lane.mask, [&](void* location, Reduction by, uint64_t operand) {
+    const uint64_t bytes = Lane(location, by.size()).mask;
+    tx.updates.find(lane.word)->kinds &= ~bytes;
+    if (is_overwritten && (bytes & ~lane.mask) == 0) return;
+    const uint64_t value = tx.access->read(&tx, location, by.size());
+    write_to_engine(tx, location, by.apply(value, operand), by.size());
+  });
+}
+
+uint64_t layered_read(tm_thread* self, const void* address, size_t size) {
+  Transaction& tx = Transaction::from(self);
+  settle_pending(tx, Lane(address, size), false);
+  return tx.access->read(self, address, size);
+}
+
+void layered_write(tm_thread* self, void* address, uint64_t bits, size_t size) {
+  Transaction& tx = Transaction::from(self);
+  settle_pending(tx, Lane(address, size), true);
+  write_to_engine(tx, address, bits, size);
+}
+
+// For a location that cannot wait for the commit: it is misaligned, or in a frame that will be
+// gone.
+[[gnu::noinline]] void reduce_at_once(Transaction& tx, void* address, uint64_t operand,
+                                      Reduction by) {
+  if (by.op() == Operator::invalid) {
+    misuse(
+        "TM_RDX has no such operator; use TM_ADD, TM_MUL, TM_MIN, TM_MAX, TM_AND, TM_OR or TM_XOR");
+  }
+  if (!by.is_valid()) {
+    misuse(
+        "a bitwise reduction of a floating-point value has no meaning; on float and double use "
+        "TM_ADD, TM_MUL, TM_MIN or TM_MAX");
+  }
+  uint64_t value = 0;
+  read_bytes(tx, &value, address, by.size());
+  value = by.apply(value, operand);
+  write_bytes(tx, address, &value, by.size());
+}
+
+}  // namespace
+
+void defer_reduction(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
+  Transaction& tx = Transaction::from(self);
+  const Reduction by(kind);
+  if (!by.is_valid() || tm_is_misaligned(address, by.size()) || tx.is_in_own_frames(address))
+      [[unlikely]] {
+    return reduce_at_once(tx, address, operand, by);
+  }
+  if ((tx.layers & Transaction::kPendingLayer) == 0) [[unlikely]] {
+    tx.set_layers(tx.layers | Transaction::kPendingLayer);
+  }
+  const Lane lane(address, by.size());
+  const uint64_t kinds = (kind * uint64_t{0x0101010101010101}) & lane.mask;
+  Update* update = &tx.updates.find_or_add(lane.word);
+  if (!tx.savepoints.empty()) [[unlikely]]
+    note_pending(tx, *update);
+  if ((update->kinds & lane.mask) == kinds) {
+    operand = by.apply(lane.extract(update->operands), operand);
+  } else if ((update->kinds & lane.mask) != 0) [[unlikely]] {
+    settle_pending(tx, lane, false);
+    update = tx.updates.find(lane.word);
+  }
+  update->operands = lane.insert(update->operands, operand);
+  update->kinds |= kinds;
+}
+
+void Transaction::set_layers(unsigned wanted) {
+  layers = wanted;
+  if (layers == 0) return expose(*access);
+  uint32_t allowed = 0;
+  if ((layers & kPendingLayer) == 0) allowed |= TM_PATH_PLAIN_READ | TM_PATH_VERSIONED_READ;
+  if ((layers & kSavepointLayer) == 0) allowed |= TM_PATH_LOCAL_WRITE;
+  expose({access->paths & allowed, layered_read, layered_write, defer_reduction});
+}
+
+}  // namespace libtm::core

@@ -1,0 +1,257 @@
+#include "runtime/lifecycle.hpp"
+
+#include <cinttypes>
+#include <cstdarg>
+#include <cstdlib>
+
+#include "order/positions.hpp"
+#include "platform/message.hpp"
+#include "runtime/direct.hpp"
+#include "runtime/outside.hpp"
+#include "runtime/retry.hpp"
+#include "runtime/settings.hpp"
+#include "runtime/turns.hpp"
+
+namespace libtm::core {
+
+constinit const Engine* chosen_engine = nullptr;
+
+namespace {
+
+using T = Transaction;
+
+// Under a sequencer even a cancel has its place in the order, so the outermost TM_TRY works like an
+// inner one and then commits nothing.
+void open_outermost_savepoint(Transaction& tx) {
+  if ((tx.flags & TM_FLAG_CANCELLABLE) != 0 && tx.sequencer != nullptr)
+    open_savepoint(tx, tx.start);
+}
+
+[[gnu::always_inline]] inline void start_attempt(Transaction& tx) {
+  tx.presence.alarm.clear();
+  gate.enter(tx.presence);
+  tx.engine = chosen_engine;
+  tx.engine->begin(tx);
+}
+
+void start_isolated_attempt(Transaction& tx) {
+  take_turn_outside(tx);
+  gate.close();
+  gate.enter_closed(tx.presence);
+  tx.flags |= T::kIsolated;
+  tx.engine = &kDirectEngine;
+  tx.engine->begin(tx);
+}
+
+[[gnu::always_inline]] inline void forget_accesses(Transaction& tx) {
+  tx.stripes_read().clear();
+  tx.undo().clear();
+  tx.updates.clear();
+  if (tx.layers != 0) [[unlikely]] {
+    tx.layers = 0;
+    tx.savepoints.clear();
+    tx.changes.clear();
+  }
+  tx.expose(kOutsideAccess);
+}
+
+void undo_writes(Transaction& tx) { undo_all(tx.undo(), tx.start.checkpoint.stack_pointer); }
+
+void leave_gate(Transaction& tx) {
+  Gate::leave(tx.presence);
+  if ((tx.flags & T::kIsolated) != 0) gate.open();
+}
+
+// The part of a rollback that follows the undo log and the engine.
+void forget_attempt(Transaction& tx, Cause cause) {
+  forget_accesses(tx);
+  tx.counters[cause].add();
+  tx.flags |= T::kRollingBack;
+  run_abort_actions(tx);
+  tx.flags = (tx.flags & ~(T::kRollingBack | T::kHasActions | T::kIsolated)) | T::kRetried;
+  tx.depth = 1;
+  if (is_conflict(cause)) ++tx.conflicts;
+}
+
+void roll_back(Transaction& tx, Cause cause) {
+  undo_writes(tx);
+  tx.engine->rollback(tx);
+  leave_gate(tx);
+  forget_attempt(tx, cause);
+}
+
+[[noreturn]] void return_to(Transaction& tx, const ReturnPoint& point, int outcome) {
+  if (point.resume != nullptr) point.resume(tx, point.checkpoint, outcome);
+  jump_to(point.checkpoint, outcome);
+}
+
+[[noreturn]] void run_again(Transaction& tx) {
+  open_outermost_savepoint(tx);
+  return_to(tx, tx.start, TM_RESTARTED);
+}
+
+void mark_outside(Transaction& tx) {
+  tx.depth = 0;
+  tx.checkpoint = &tx.start.checkpoint;
+}
+
+[[gnu::noinline]] void begin_sequenced(Transaction& tx, uint64_t position) {
+  tx.sequencer = tx.standing_sequencer != nullptr ? tx.standing_sequencer : &program_positions;
+  tx.flags |= T::kSequenced;
+  tx.ticket.has_position = (tx.flags & TM_FLAG_ORDERED) != 0;
+  tx.ticket.position = position;
+  tx.sequencer->join(tx.ticket);
+  start_attempt(tx);
+  open_outermost_savepoint(tx);
+}
+
+[[gnu::noinline]] void begin_nested(Transaction& tx, unsigned flags, uint64_t position,
+                                    ReturnPoint::Resume resume) {
+  if ((tx.flags & T::kRollingBack) != 0) {
+    misuse("a tm_on_abort action used a transaction; let it touch private data only");
+  }
+  const bool shares_position = (tx.flags & TM_FLAG_ORDERED) != 0 && tx.ticket.position == position;
+  if ((flags & TM_FLAG_ORDERED) != 0 && !shares_position) {
+    misuse("TM_BEGIN_ORD(%" PRIu64
+           ") is nested in a transaction that does not have that position; "
+           "give the position to the outermost begin",
+           position);
+  }
+  if ((flags & TM_FLAG_CANCELLABLE) != 0) open_savepoint(tx, {tx.inner_checkpoint, resume});
+}
+
+[[gnu::noinline]] void end_nested(Transaction& tx) {
+  if (!tx.savepoints.empty() && tx.savepoints.back().depth == tx.depth) close_savepoint(tx);
+  --tx.depth;
+}
+
+[[gnu::noinline]] void finish_unusual_commit(Transaction& tx) {
+  leave_gate(tx);
+  if (tx.sequencer != nullptr) {
+    tx.sequencer->pass_turn(tx.ticket);
+    tx.sequencer = nullptr;
+    tx.ticket.holds_turn = false;
+  }
+  tx.conflicts = 0;
+  if ((tx.flags & T::kIsolated) != 0) tx.counters[Event::commits_isolated].add();
+  bool is_quiet = tx.engine->runs_alone;
+  if (!is_quiet && gate.is_privatizing()) {
+    gate.quiesce();
+    is_quiet = true;
+  }
+  if ((tx.flags & T::kHasActions) != 0) run_commit_actions(tx, is_quiet);
+}
+
+}  // namespace
+
+void begin(Transaction& tx, unsigned flags, uint64_t position, const char* site,
+           ReturnPoint::Resume resume) {
+  if (tx.depth++ != 0) [[unlikely]]
+    return begin_nested(tx, flags, position, resume);
+  tx.checkpoint = &tx.inner_checkpoint;
+  tx.flags = flags;
+  tx.site = site;
+  tx.start.resume = resume;
+  if ((flags & TM_FLAG_ORDERED) != 0 || tx.standing_sequencer != nullptr) [[unlikely]] {
+    return begin_sequenced(tx, position);
+  }
+  start_attempt(tx);
+}
+
+void end(Transaction& tx) {
+  if (tx.depth != 1) [[unlikely]]
+    return end_nested(tx);
+  tx.engine->commit(tx);
+  forget_accesses(tx);
+  mark_outside(tx);
+  tx.counters[Event::commits].add();
+  if ((tx.flags & T::kRuntimeFlags) != 0 || gate.is_privatizing()) [[unlikely]] {
+    return finish_unusual_commit(tx);
+  }
+  Gate::leave(tx.presence);
+}
+
+void restart(Transaction& tx, Cause cause) {
+  if (tx.is_irrevocable()) {
+    misuse("TM_RESTART after TM_IRREVOCABLE cannot undo what has happened; restart before it");
+  }
+  roll_back(tx, cause);
+  if (cause == Cause::memory) release_logs(tx);
+  if (cause == Cause::read_only) tx.flags &= ~TM_FLAG_READ_ONLY;
+  if (cause == Cause::irrevocable || cause == Cause::memory ||
+      (is_conflict(cause) && tx.conflicts >= settings.retry_limit)) {
+    start_isolated_attempt(tx);
+  } else {
+    pause_before_retry(tx, cause);
+    start_attempt(tx);
+  }
+  run_again(tx);
+}
+
+void rerun(Transaction& tx, Cause cause, const Access& mode) {
+  undo_writes(tx);
+  forget_attempt(tx, cause);
+  tx.use(mode);
+  run_again(tx);
+}
+
+void cancel(Transaction& tx) {
+  const bool is_outermost = tx.savepoints.empty();
+  if (is_outermost && (tx.flags & TM_FLAG_CANCELLABLE) == 0) {
+    misuse("TM_CANCEL has no TM_TRY to leave; begin the transaction with if (TM_TRY())");
+  }
+  if (tx.is_irrevocable() && (is_outermost || !tx.savepoints.back().was_irrevocable)) {
+    misuse("TM_CANCEL after TM_IRREVOCABLE cannot undo what has happened; cancel before it");
+  }
+  if (is_outermost) {
+    roll_back(tx, Cause::cancel);
+    tx.conflicts = 0;
+    mark_outside(tx);
+    return_to(tx, tx.start, TM_CANCELLED);
+  }
+  const Savepoint savepoint = tx.savepoints.back();
+  return_to_savepoint(tx);
+  tx.depth = savepoint.depth;
+  end(tx);
+  return_to(tx, savepoint.point, TM_CANCELLED);
+}
+
+void become_irrevocable(Transaction& tx) {
+  if (!tx.engine->runs_alone) restart(tx, Cause::irrevocable);
+  tx.flags |= T::kIrrevocable;
+}
+
+void misuse(const char* format, ...) {
+  if (Transaction* tx = current_if_inside()) undo_writes(*tx);
+  va_list arguments;
+  va_start(arguments, format);
+  vwarn(format, arguments);
+  va_end(arguments);
+  abort();
+}
+
+void out_of_log_memory() {
+  Transaction& tx = Transaction::from(tm_current);
+  if (!tx.engine->runs_alone) restart(tx, Cause::memory);
+  misuse(
+      "out of memory for a transaction's logs, even running alone; split the transaction or "
+      "raise the memory limit");
+}
+
+void release_logs(Transaction& tx) {
+  tx.stripes_read().release();
+  tx.undo().release();
+  tx.updates.release();
+  tx.stripes_owned.release();
+  tx.actions.release();
+  tx.savepoints.release();
+  tx.changes.release();
+}
+
+}  // namespace libtm::core
+
+// Where tm_begin continues.
+extern "C" int libtm_begin(tm_thread* self, unsigned flags, uint64_t position, const char* site) {
+  libtm::core::begin(libtm::core::Transaction::from(self), flags, position, site, nullptr);
+  return TM_STARTED;
+}

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <atomic>
+#include <cstdlib>
+#include <new>
+
+#include "platform/cpu.hpp"
+#include "runtime/registry.hpp"
+
+namespace libtm::core {
+
+// An engine's own state for each descriptor, made on first use. Like the descriptor it is never
+// freed and passes to later threads.
+template <class State>
+class PerThread {
+ public:
+  template <class... Arguments>
+  State& of(const Transaction& tx, Arguments... for_constructor) {
+    State* state = find(tx);
+    return state != nullptr ? *state : create(tx, for_constructor...);
+  }
+
+  // Acquire: pairs with create().
+  State* find(const Transaction& tx) const {
+    return states_[tx.number - 1].load(std::memory_order_acquire);
+  }
+
+ private:
+  template <class... Arguments>
+  [[gnu::noinline]] State& create(const Transaction& tx, Arguments... arguments) {
+    static_assert(alignof(State) <= kCacheLine);
+    void* memory = aligned_alloc(kCacheLine, (sizeof(State) + kCacheLine - 1) & -kCacheLine);
+    if (memory == nullptr) out_of_log_memory();
+    auto* state = new (memory) State(arguments...);
+    states_[tx.number - 1].store(state);
+    return *state;
+  }
+
+  std::atomic<State*> states_[kMaxThreads] = {};
+};
+
+}  // namespace libtm::core

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "contention/manager.hpp"
+#include "platform/alarm.hpp"
+#include "platform/cpu.hpp"
+#include "platform/wait.hpp"
+
+namespace libtm::core {
+
+enum class Activity : uint64_t {
+  outside,
+  running,
+  parked,        // waiting for its turn; it touches no data until it has validated
+  parked_dirty,  // the same, with uncommitted writes in memory
+};
+
+// What a thread is doing, and in which of its attempts.
+class Status {
+ public:
+  constexpr explicit Status(uint64_t bits = 0) : bits_(bits) {}
+
+  uint64_t bits() const { return bits_; }
+  Activity activity() const { return static_cast<Activity>(bits_ & 3); }
+  bool is_inside() const { return activity() != Activity::outside; }
+  bool is_parked() const { return activity() >= Activity::parked; }
+
+  // True while the attempt that `earlier` shows has not ended.
+  bool continues(Status earlier) const { return is_inside() && bits_ >> 2 == earlier.bits_ >> 2; }
+
+  Status with(Activity activity) const {
+    return Status((bits_ & ~uint64_t{3}) | static_cast<uint64_t>(activity));
+  }
+
+  // Of a thread that is outside.
+  Status next_attempt() const {
+    return Status(bits_ + 4 + static_cast<uint64_t>(Activity::running));
+  }
+
+ private:
+  uint64_t bits_;
+};
+
+// The part of a thread's descriptor that other threads use.
+class alignas(kCacheLine) Presence {
+ public:
+  // Acquire and release: whoever sees that an attempt has ended sees all that it did.
+  Status status() const { return Status(status_.load(std::memory_order_acquire)); }
+  void announce(Status status) { status_.store(status.bits(), std::memory_order_release); }
+
+  void become(Activity activity) {
+    announce(status().with(activity));
+    changed.notify_all();
+  }
+
+  // A parked transaction may be waiting for the very thread that waits for it, so it must go.
+  void evict_if_parked() {
+    if (status().is_parked()) alarm.raise();
+  }
+
+  std::atomic<uint64_t> epoch{0};  // the gate's, when the latest attempt began
+  Signal changed;
+  Alarm alarm;
+  Contender contender;
+
+ private:
+  std::atomic<uint64_t> status_{0};
+};
+
+}  // namespace libtm::core

@@ -1,0 +1,98 @@
+#include "runtime/registry.hpp"
+
+#include <unistd.h>
+
+#include <cstdlib>
+#include <new>
+
+#include "platform/message.hpp"
+#include "platform/topology.hpp"
+#include "runtime/lifecycle.hpp"
+#include "runtime/outside.hpp"
+
+namespace libtm::core {
+
+constinit Registry registry;
+
+namespace {
+
+Transaction* initialize(void* memory, unsigned number) {
+  auto* tx = new (memory) Transaction{};
+  tx->number = number;
+  tx->random = Random(number);
+  tx->checkpoint = &tx->start.checkpoint;
+  tx->expose(kOutsideAccess);
+  return tx;
+}
+
+}  // namespace
+
+Transaction& Registry::find_or_create() {
+  for (Transaction* tx : all()) {
+    if (!tx->is_registered.load()) return *tx;
+  }
+  const size_t index = created_.load();
+  if (index == kMaxThreads) {
+    die("more than %zu threads use transactions at once; use fewer, or let idle ones call "
+        "TM_THREAD_EXIT",
+        kMaxThreads);
+  }
+  void* memory = aligned_alloc(alignof(Transaction), sizeof(Transaction));
+  if (memory == nullptr) die("out of memory while registering a thread; raise the memory limit");
+  Transaction* tx = initialize(memory, index + 1);
+  descriptors_[index] = tx;
+  created_.store(index + 1);
+  return *tx;
+}
+
+void Registry::note_population(size_t registered) {
+  registered_.store(registered);
+  set_crowded(registered > allowed_cpus());
+}
+
+Transaction& Registry::add() {
+  mutex_.lock();
+  Transaction& tx = find_or_create();
+  tx.ticket = {};
+  tx.standing_sequencer = nullptr;
+  tx.system_id.store(gettid());
+  tx.is_registered.store(true);
+  note_population(registered() + 1);
+  mutex_.unlock();
+  full_fence();  // whoever has not seen this thread has nothing to hide from it
+  tm_current = &tx;
+  return tx;
+}
+
+void Registry::remove(Transaction& tx) {
+  release_logs(tx);
+  mutex_.lock();
+  tm_current = &unregistered_thread;
+  tx.is_registered.store(false);
+  note_population(registered() - 1);
+  tx.limbo.drain(tx.presence);
+  mutex_.unlock();
+  if (registered() == 0) drain_unowned_limbos();
+}
+
+void Registry::drain_unowned_limbos() {
+  mutex_.lock();
+  for (Transaction* tx : all()) {
+    if (!tx->is_registered.load()) tx->limbo.drain(tx->presence);
+  }
+  mutex_.unlock();
+}
+
+// The other threads vanished at arbitrary points outside the gate. Their descriptors start afresh,
+// and what they held is leaked rather than trusted.
+void Registry::unlock_in_child() {
+  Transaction* survivor = current_if_registered();
+  for (Transaction* tx : all()) {
+    if (tx != survivor && tx->is_registered.load()) initialize(tx, tx->number);
+  }
+  if (survivor != nullptr) survivor->system_id.store(gettid());
+  note_population(survivor != nullptr ? 1 : 0);
+  mutex_.reset();
+}
+
+}  // namespace libtm::core

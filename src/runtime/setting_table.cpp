@@ -1,0 +1,53 @@
+// Every setting, once: this table parses them, and tm-info prints it.
+#include "runtime/setting_parsers.hpp"
+#include "runtime/settings.hpp"
+#include "sets/bloom_filter.hpp"
+#include "sets/lock_word.hpp"
+
+namespace libtm::core {
+namespace {
+
+using namespace parsers;
+using S = Settings;
+
+constexpr const char* kConsistencies[] = {"opacity", "vwc", "serializable"};
+constexpr const char* kPinnings[] = {"none", "compact", "scatter"};
+constexpr const char* kStatsFormats[] = {"0", "1", "json"};
+constexpr const char* kVectorUnits[] = {"auto", "scalar", "baseline", "avx2", "avx512"};
+
+constexpr Setting kTable[] = {
+    {"TM_ALGO", "swiss", text<&S::engine>(), kForEveryEngine, "The engine"},
+    {"TM_CONSISTENCY", "opacity", choice<&S::consistency, kConsistencies>(), kForConsistencyLevels,
+     "What a transaction that will abort may see"},
+    {"TM_PRIVATIZATION", "0", flag<&S::privatization>(), kForEveryEngine,
+     "Every commit makes unlinked data safe to touch directly"},
+    {"TM_PIN", "none", choice<&S::pinning, kPinnings>(), kForEveryEngine,
+     "Bind each thread to a CPU when it registers"},
+    {"TM_THREADS", "auto", automatic_or<&S::threads, integer<&S::threads, 1, 1024>>(),
+     kForEveryEngine, "Threads of tm_parallel_for; auto is the usable cores"},
+    {"TM_STATS", "0", choice<&S::stats, kStatsFormats>(), kForEveryEngine, "A report at exit"},
+    {"TM_STATS_FILE", "", text<&S::stats_file>(), kForEveryEngine,
+     "Where that report goes instead of stderr"},
+    {"TM_STALL_SECONDS", "10", seconds<&S::stall_seconds>(), kForEveryEngine,
+     "How long a wait may see no progress before stderr explains it; 0 is never"},
+    {"TM_RETRY_LIMIT", "64", integer<&S::retry_limit, 1, 1'000'000>(), kForEveryEngine,
+     "Conflicts in a row after which a transaction runs alone"},
+    {"TM_LOCK_TABLE_SIZE", "131072", power_of_two<&S::lock_table_size, 1, (1 << 28)>(),
+     kForLockTable, "Entries in the table of locks and timestamps"},
+    {"TM_STRIPE_BYTES", "auto",
+     automatic_or<&S::stripe_bytes, power_of_two<&S::stripe_bytes, 8, 4096>>(), kForLockTable,
+     "Adjacent bytes that share an entry; auto is the engine's choice"},
+    {"TM_CLOCK_LIMIT", "140737488355327", integer<&S::clock_limit, 16, LockWord::kMaxVersion / 2>(),
+     kForLockTable, "The version at which the clock wraps around to 0"},
+    {"TM_FILTER_BITS", "4096",
+     power_of_two<&S::filter_bits, BloomFilter::kFewestBits, BloomFilter::kMostBits>(), kForFilters,
+     "Size of each Bloom filter"},
+    {"TM_VECTOR", "auto", choice<&S::vector_unit, kVectorUnits>(), kForFilters,
+     "Instructions that intersect Bloom filters; auto is the widest that the CPU has"},
+};
+
+}  // namespace
+
+std::span<const Setting> setting_table() { return kTable; }
+
+}  // namespace libtm::core

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "platform/text.hpp"
+#include "platform/topology.hpp"
+#include "platform/vector_unit.hpp"
+
+namespace libtm::core {
+
+enum class Consistency { opacity, vwc, serializable };
+enum class StatsFormat { off, text, json };
+
+// The defaults and meanings are in setting_table.cpp. Constant once the library has loaded.
+struct Settings {
+  std::string_view engine;
+  Consistency consistency;
+  bool privatization;
+  Pinning pinning;
+  StatsFormat stats;
+  std::string_view stats_file;
+  double stall_seconds;
+  uint64_t threads;
+  uint64_t retry_limit;
+  uint64_t lock_table_size;
+  uint64_t stripe_bytes;
+  uint64_t clock_limit;
+  uint64_t filter_bits;
+  VectorUnit vector_unit;
+};
+
+extern constinit Settings settings;
+
+// What an engine must have for a setting to mean anything to it.
+enum Topic : unsigned {
+  kForEveryEngine = 0,
+  kForConsistencyLevels = 1 << 0,
+  kForLockTable = 1 << 1,
+  kForFilters = 1 << 2,
+};
+
+struct Parser {
+  // False if the text is not valid. The text is trimmed, and outlives `into`.
+  bool (*parse)(std::string_view text, Settings& into);
+  void (*describe_valid)(Text& into);
+};
+
+struct Setting {
+  const char* name;
+  const char* fallback;
+  Parser parser;
+  unsigned topic;
+  const char* meaning;
+};
+
+std::span<const Setting> setting_table();
+
+// What the user gave for a setting, trimmed; empty if nothing.
+std::string_view given_text(const Setting& setting);
+
+// Fills `settings` from the environment. A bad value ends the process with status 2.
+void load_settings();
+
+// Warns about each given setting whose topic is not among `topics`.
+void warn_about_ignored_settings(const char* engine_name, unsigned topics);
+
+}  // namespace libtm::core

@@ -1,0 +1,120 @@
+#pragma once
+
+#include <tm/runtime.h>
+
+#include <atomic>
+#include <cstdint>
+
+#include "order/sequencer.hpp"
+#include "platform/checkpoint.hpp"
+#include "platform/random.hpp"
+#include "runtime/actions.hpp"
+#include "runtime/counters.hpp"
+#include "runtime/engine.hpp"
+#include "runtime/limbo.hpp"
+#include "runtime/presence.hpp"
+#include "runtime/savepoints.hpp"
+#include "sets/log.hpp"
+#include "sets/undo_log.hpp"
+#include "sets/update_set.hpp"
+
+namespace libtm::core {
+
+// An attempt of another thread.
+struct Rival {
+  Transaction* tx = nullptr;
+  Status attempt;
+};
+
+// A thread's descriptor. It is reused by later threads and never freed, so others may keep a
+// pointer to it.
+struct Transaction : tm_thread {
+  // Flags beside TM_FLAG_*. Each asks for work at the end, so that one test skips it all.
+  static constexpr unsigned kSequenced = 1 << 8;
+  static constexpr unsigned kRetried = 1 << 9;
+  static constexpr unsigned kIsolated = 1 << 10;  // this attempt has closed the gate
+  static constexpr unsigned kIrrevocable = 1 << 11;
+  static constexpr unsigned kHasActions = 1 << 12;
+  static constexpr unsigned kRollingBack = 1 << 13;
+  static constexpr unsigned kRuntimeFlags = ~0U << 8;
+
+  // Work that the runtime does between the program and the engine; see runtime/layers.hpp.
+  static constexpr unsigned kPendingLayer = 1;
+  static constexpr unsigned kSavepointLayer = 2;
+
+  static Transaction& from(tm_thread* thread) { return *static_cast<Transaction*>(thread); }
+
+  // Switches the attempt to one of its engine's modes.
+  void use(const Access& mode) {
+    access = &mode;
+    if (layers == 0) [[likely]] {
+      expose(mode);
+    } else {
+      set_layers(layers);
+    }
+  }
+
+  void set_layers(unsigned wanted);
+
+  void expose(const Access& entry_points) {
+    paths = entry_points.paths;
+    read = entry_points.read;
+    write = entry_points.write;
+    reduce = entry_points.reduce;
+  }
+
+  // Stack frames deeper than the begin are private, and gone by the time of a commit or rollback.
+  [[gnu::always_inline]] bool is_in_own_frames(const void* address) const {
+    const uintptr_t bottom = stack_position();
+    return bits_of(address) >= bottom && bits_of(address) < start.checkpoint.stack_pointer;
+  }
+
+  bool is_irrevocable() const { return (flags & kIrrevocable) != 0; }
+  LogView<uint64_t*> stripes_read() { return LogView<uint64_t*>(read_log); }
+  UndoLog undo() { return UndoLog(undo_log); }
+
+  // The transaction.
+  uint64_t depth = 0;
+  unsigned flags = 0;
+  unsigned conflicts = 0;  // in a row
+  const char* site = nullptr;
+  Sequencer* sequencer = nullptr;
+  ReturnPoint start{};
+
+  // The attempt.
+  const Engine* engine = nullptr;
+  const Access* access = nullptr;
+  unsigned layers = 0;
+  UpdateSet updates;
+  Log<uint64_t*> stripes_owned;
+  Log<Action> actions;
+  Log<Savepoint> savepoints;
+  Log<Change> changes;
+  Rival winner;  // set by an engine that gives way, for the back-off
+
+  // The thread.
+  unsigned number = 0;                      // from 1; its mark in lock words
+  Sequencer* standing_sequencer = nullptr;  // for every transaction, in place of the positions
+  Ticket ticket;
+  Counters counters;
+  Random random;
+  Limbo limbo;
+  Checkpoint inner_checkpoint{};  // where a nested begin saves its registers
+
+  Presence presence;
+  std::atomic<bool> is_registered{false};
+  std::atomic<int> system_id{0};  // the kernel's name for the thread, for messages
+};
+
+// Null if the calling thread is not registered.
+inline Transaction* current_if_registered() {
+  return tm_current->checkpoint != nullptr ? &Transaction::from(tm_current) : nullptr;
+}
+
+// Null if the calling thread is not inside a transaction.
+inline Transaction* current_if_inside() {
+  Transaction* tx = current_if_registered();
+  return tx != nullptr && tx->depth != 0 ? tx : nullptr;
+}
+
+}  // namespace libtm::core

@@ -1,0 +1,49 @@
+#include "runtime/turns.hpp"
+
+#include <cinttypes>
+
+#include "platform/time.hpp"
+#include "runtime/lifecycle.hpp"
+#include "runtime/settings.hpp"
+
+namespace libtm::core {
+namespace {
+
+bool note_outcome(Transaction& tx, bool has_turn) {
+  if (tx.ticket.misuse != nullptr) {
+    misuse("position %" PRIu64 " %s", tx.ticket.position, tx.ticket.misuse);
+  }
+  tx.ticket.holds_turn = has_turn;
+  return has_turn;
+}
+
+bool wait_for_turn(Transaction& tx) {
+  // Reading the time would lengthen every hand-over, so it is done only for a report.
+  const bool is_timed = settings.stats != StatsFormat::off;
+  const uint64_t since = is_timed ? now_ns() : 0;
+  const bool has_turn = tx.sequencer->take_turn(tx.ticket, tx.presence.alarm);
+  if (is_timed) tx.counters[Event::turn_wait_ns].add(now_ns() - since);
+  return note_outcome(tx, has_turn);
+}
+
+}  // namespace
+
+bool try_take_turn(Transaction& tx) {
+  return !needs_turn(tx) || note_outcome(tx, tx.sequencer->try_take_turn(tx.ticket));
+}
+
+void park_until_turn(Transaction& tx) {
+  if (try_take_turn(tx)) return;
+  const bool is_dirty = tx.engine->writes_in_place && !tx.undo().empty();
+  tx.presence.become(is_dirty ? Activity::parked_dirty : Activity::parked);
+  const bool has_turn = wait_for_turn(tx);
+  tx.presence.become(Activity::running);
+  full_fence();  // a quiescing thread sees that, or the validation to come sees its commit
+  if (!has_turn) restart(tx, Cause::killed);
+}
+
+void take_turn_outside(Transaction& tx) {
+  while (needs_turn(tx) && !wait_for_turn(tx)) tx.presence.alarm.clear();
+}
+
+}  // namespace libtm::core

@@ -1,0 +1,34 @@
+// A transaction's side of its sequencer.
+#pragma once
+
+#include "runtime/transaction.hpp"
+
+namespace libtm::core {
+
+// True for a transaction that has a sequencer and has not taken its turn yet.
+inline bool needs_turn(const Transaction& tx) {
+  return tx.sequencer != nullptr && !tx.ticket.holds_turn;
+}
+
+// Whether an engine that can guarantee a commit, by holding up other writers, should do so for the
+// attempt that is beginning.
+inline bool deserves_guarantee(const Transaction& tx) {
+  constexpr unsigned kConflictsWhenUnordered = 3;
+  return tx.conflicts >= (tx.ticket.holds_turn ? 1 : kConflictsWhenUnordered) && !needs_turn(tx);
+}
+
+// Takes the turn if it has come. True if the transaction no longer needs one.
+bool try_take_turn(Transaction& tx);
+
+void park_until_turn(Transaction& tx);
+
+// Inside the gate: waits for the turn, if one is needed. Restarts if the alarm is raised first.
+inline void take_turn(Transaction& tx) {
+  if (needs_turn(tx)) [[unlikely]]
+    park_until_turn(tx);
+}
+
+// The same outside the gate, holding nothing.
+void take_turn_outside(Transaction& tx);
+
+}  // namespace libtm::core

@@ -1,0 +1,41 @@
+// The seven operators on every type.
+#pragma once
+
+#include <tm/access.h>
+
+#include <cstddef>
+#include <cstdint>
+
+namespace libtm::core {
+
+// In the order of tm_reduction_kind.
+enum class Operator { invalid, add, multiply, min, max, bit_and, bit_or, bit_xor };
+
+// An operator and an operand type, packed in a byte that is never 0 when valid.
+class Reduction {
+ public:
+  constexpr explicit Reduction(unsigned kind) : kind_(kind) {}
+
+  unsigned kind() const { return kind_; }
+  Operator op() const { return static_cast<Operator>(kind_ & 7); }
+  unsigned type() const { return (kind_ >> 3) & 3; }
+  size_t size() const { return size_t{1} << (kind_ >> 5); }
+  bool is_floating() const { return type() == TM_TYPE_FLOATING; }
+
+  bool is_valid() const {
+    return op() != Operator::invalid && (!is_floating() || (op() <= Operator::max && size() >= 4));
+  }
+
+  // left op right. Only the low size() bytes of the operands and of the result count.
+  uint64_t apply(uint64_t left, uint64_t right) const {
+    const bool is_integer_sum = (kind_ & 0b10111) == static_cast<unsigned>(Operator::add);
+    return is_integer_sum ? left + right : apply_any(left, right);
+  }
+
+ private:
+  uint64_t apply_any(uint64_t left, uint64_t right) const;
+
+  unsigned kind_;
+};
+
+}  // namespace libtm::core

@@ -1,0 +1,25 @@
+#include "sets/undo_log.hpp"
+
+#include "platform/checkpoint.hpp"
+
+namespace libtm::core {
+
+void restore_bytes(const tm_undo_entry& entry) {
+  for_each_piece(entry.address, entry.size, [&](size_t offset, size_t size) {
+    store_shared(static_cast<char*>(entry.address) + offset, entry.bits >> 8 * offset, size);
+  });
+}
+
+void undo_all(UndoLog log, uintptr_t stack_top) {
+  // The stack's lower end is unknown (it may be a coroutine's). Below the red zone and this
+  // function's callees it is unused, so a store there harms nothing.
+  constexpr uintptr_t kRoomForCallees = 2048;
+  const uintptr_t stack_bottom = stack_position() - kRoomForCallees;
+  while (!log.empty()) {
+    const tm_undo_entry entry = log.pop();
+    const uintptr_t at = bits_of(entry.address);
+    if (at < stack_bottom || at >= stack_top) restore_bytes(entry);
+  }
+}
+
+}  // namespace libtm::core

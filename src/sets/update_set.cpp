@@ -1,0 +1,74 @@
+#include "sets/update_set.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+
+namespace libtm::core {
+namespace {
+
+constexpr size_t kFewestSlots = 2048;
+constexpr size_t kSlotsPerEntry = 4;  // sparse, so that a probe seldom takes a second step
+constexpr uint32_t kMostEntries = 1U << 30;
+
+}  // namespace
+
+void UpdateSet::write_back() const {
+  for (const Update& update : *this) {
+    update.for_each_write(store_shared);
+    update.for_each_reduction(~uint64_t{0}, [](void* location, Reduction by, uint64_t operand) {
+      store_shared(location, by.apply(load_shared(location, by.size()), operand), by.size());
+    });
+  }
+}
+
+void UpdateSet::make_room() {
+  if (count_ == kMostEntries) out_of_log_memory();
+  entries_.make_room();
+  if (slots_ == nullptr || count_ * kSlotsPerEntry > slot_mask_) {
+    const size_t slots = std::max(kFewestSlots, 2 * (slot_mask_ + 1));
+    if (slots > allocated_slots_) {
+      auto* larger = static_cast<uint32_t*>(calloc(slots, sizeof *slots_));
+      if (larger == nullptr) out_of_log_memory();
+      free(slots_);
+      slots_ = larger;
+      allocated_slots_ = slots;
+    }
+    use_slots(slots);
+    free_all_slots();
+    for (uint32_t index = 0; index < count_; ++index) *probe(entries_[index].word) = base_ + index;
+  }
+  room_ = std::min(entries_.capacity(), (slot_mask_ + 1) / kSlotsPerEntry);
+}
+
+void UpdateSet::use_slots(size_t slots) {
+  slot_mask_ = slots - 1;
+  hash_shift_ = 64 - std::countr_zero(slots);
+}
+
+void UpdateSet::free_all_slots() {
+  base_ += count_;
+  if (base_ >= 2 * kMostEntries) [[unlikely]] {
+    memset(slots_, 0, allocated_slots_ * sizeof *slots_);
+    base_ = 1;
+  }
+}
+
+void UpdateSet::forget_entries() {
+  free_all_slots();
+  // After a large transaction, go back to an index that stays in the cache.
+  if (slot_mask_ >= kFewestSlots && count_ * kSlotsPerEntry < kFewestSlots) [[unlikely]] {
+    use_slots(kFewestSlots);
+    room_ = 0;
+  }
+  entries_.clear();
+  count_ = 0;
+}
+
+void UpdateSet::release() {
+  entries_.release();
+  free(slots_);
+  *this = {};
+}
+
+}  // namespace libtm::core
