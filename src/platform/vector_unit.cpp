@@ -12,13 +12,15 @@ bool intersects_scalar(const uint64_t* a, const uint64_t* b, size_t words) {
   return common != 0;
 }
 
+using Vector128 [[gnu::vector_size(16)]] = uint64_t;
+using Vector256 [[gnu::vector_size(32)]] = uint64_t;
+using Vector512 [[gnu::vector_size(64)]] = uint64_t;
+
 // C++ has no atomic vector load. The hardware never tears one below a byte, and each bit stands
 // alone, so this sees nothing that the scalar version could not.
-template <size_t Bytes>
+template <class Vector>
 [[gnu::always_inline]] inline bool intersects(const uint64_t* a, const uint64_t* b, size_t words) {
-  // NOLINTNEXTLINE(modernize-use-using): GCC drops the attribute from a dependent alias
-  typedef uint64_t Vector __attribute__((vector_size(Bytes), may_alias));
-  constexpr size_t kLanes = Bytes / sizeof(uint64_t);
+  constexpr size_t kLanes = sizeof(Vector) / sizeof(uint64_t);
   Vector common{};
   for (size_t i = 0; i < words; i += kLanes) {
     common |= *reinterpret_cast<const Vector*>(a + i) & *reinterpret_cast<const Vector*>(b + i);
@@ -29,17 +31,17 @@ template <size_t Bytes>
 }
 
 bool intersects_baseline(const uint64_t* a, const uint64_t* b, size_t words) {
-  return intersects<16>(a, b, words);
+  return intersects<Vector128>(a, b, words);
 }
 
 #if defined(__x86_64__)
 [[gnu::target("avx2")]] bool intersects_avx2(const uint64_t* a, const uint64_t* b, size_t words) {
-  return intersects<32>(a, b, words);
+  return intersects<Vector256>(a, b, words);
 }
 
 [[gnu::target("avx512f")]] bool intersects_avx512(const uint64_t* a, const uint64_t* b,
                                                   size_t words) {
-  return intersects<64>(a, b, words);
+  return intersects<Vector512>(a, b, words);
 }
 #endif
 

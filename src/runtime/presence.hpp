@@ -20,7 +20,8 @@ enum class Activity : uint64_t {
 // What a thread is doing, and in which of its attempts.
 class Status {
  public:
-  constexpr explicit Status(uint64_t bits = 0) : bits_(bits) {}
+  constexpr Status() = default;
+  constexpr explicit Status(uint64_t bits) : bits_(bits) {}
 
   uint64_t bits() const { return bits_; }
   Activity activity() const { return static_cast<Activity>(bits_ & 3); }
@@ -40,7 +41,7 @@ class Status {
   }
 
  private:
-  uint64_t bits_;
+  uint64_t bits_ = 0;
 };
 
 // The part of a thread's descriptor that other threads use.
