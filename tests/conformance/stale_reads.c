@@ -1,0 +1,143 @@
+/* A commit lands in the middle of another transaction's reads. The first tests fail on the
+ * algorithms as the ReduxSTM thesis prints them. */
+#include <tm/tm.h>
+
+#include "support/suite.h"
+
+TEST_CASE("stale reads", "interleavings");
+
+/* Untouched pages cost nothing. words[0] and the word at each power of two collide in any table
+ * that is indexed by address bits. */
+static long words[(1 << 22) + 1];
+static long* const x = &words[0];
+static long* const y = &words[100];
+static test_flag has_read, has_committed;
+
+static void increment_both_once_read(void) {
+  await_flag_if(engine_has(WRITERS_PASS_READERS), &has_read);
+  TM_BEGIN();
+  TM_WRITE(*x, TM_READ(*x) + 1);
+  TM_RDX(*y, 1, TM_ADD);
+  TM_END();
+  raise_flag(&has_committed);
+}
+
+static long read_and_let_the_writer_commit(void) {
+  const long value = TM_READ(*x);
+  raise_flag(&has_read);
+  await_flag_if(engine_has(WRITERS_PASS_READERS), &has_committed);
+  return value;
+}
+
+static void read_the_same_word(long first) {
+  EXPECT(TM_READ(*x) == first || !reads_are_consistent());
+}
+
+static void read_colliding_words(long first) {
+  (void)first;
+  for (int i = 1; i < LENGTH_OF(words); i *= 2) EXPECT_EQ(TM_READ(words[i]), 0);
+}
+
+static void read_the_other_word(long first) {
+  EXPECT(TM_READ(*y) == first || !reads_are_consistent());
+}
+
+static void read_through_a_reduction(long first) {
+  TM_RDX(*y, 5, TM_ADD);
+  EXPECT(TM_READ(*y) == first + 5 || !reads_are_consistent());
+  TM_RDX(*y, -5, TM_ADD);
+}
+
+/* An engine that locks more than a byte may take this read for one of its own writes. */
+static void read_beside_a_write(long first) {
+  TM_WRITE(((char*)y)[7], 0);
+  read_the_other_word(first);
+}
+
+static void read_nothing(long first) { (void)first; }
+
+static void (*const later_reads[])(long first) = {
+    read_the_same_word,       read_colliding_words, read_the_other_word,
+    read_through_a_reduction, read_beside_a_write,  read_nothing,
+};
+
+static void update_from_a_stale_read(const test_thread* self) {
+  if (self->id == 0) {
+    increment_both_once_read();
+    return;
+  }
+  TM_BEGIN();
+  const long first = read_and_let_the_writer_commit();
+  later_reads[*(int*)self->shared](first);
+  TM_WRITE(*x, first + 10);
+  TM_RDX(*y, 10, TM_ADD);
+  TM_END();
+}
+
+/* Algorithm 1 lets a later read overwrite the timestamp of the first. */
+LOOP_TEST(a_later_read_does_not_hide_a_conflict_with_an_earlier_one, LENGTH_OF(later_reads)) {
+  run_threads(2, update_from_a_stale_read, &_i);
+  EXPECT(*x == 11 && *y == 11);
+}
+
+enum { WIDE_WORDS = 1024 };
+
+static void rewrite_or_compare(const test_thread* self) {
+  for (long round = 1; self->id == 0 && round <= scaled(150); round++) {
+    TM_BEGIN();
+    for (int i = 0; i < WIDE_WORDS; i++) TM_WRITE(words[i], round);
+    TM_END();
+  }
+  if (self->id == 0) raise_flag(&has_committed);
+  while (!is_raised(&has_committed)) {
+    TM_BEGIN_RO();
+    const long first = TM_READ(*x);
+    bool all_equal = true;
+    for (int i = WIDE_WORDS - 1; i > 0; i--) all_equal &= TM_READ(words[i]) == first;
+    EXPECT(all_equal || !reads_are_consistent());
+    TM_END();
+    EXPECT(all_equal);
+  }
+}
+
+/* Algorithm 4 checks for invalidation before it waits out a commit. A long write-back makes that
+ * window wide. */
+TEST(a_read_that_waits_for_a_commit_notices_that_it_is_doomed) {
+  run_threads(2, rewrite_or_compare, NULL);
+}
+
+static void decide_in_a_cancelled_block(const test_thread* self) {
+  if (self->id == 0) {
+    increment_both_once_read();
+    return;
+  }
+  volatile long seen = 0;
+  TM_BEGIN();
+  if (TM_TRY()) {
+    seen = read_and_let_the_writer_commit();
+    TM_CANCEL();
+  }
+  TM_WRITE(*x, seen + 10);
+  TM_END();
+}
+
+TEST(the_reads_of_a_cancelled_inner_block_still_count) {
+  run_threads(2, decide_in_a_cancelled_block, NULL);
+  EXPECT_EQ(*x, 11);
+}
+
+static void become_irrevocable_after_a_stale_read(const test_thread* self) {
+  if (self->id == 0) {
+    increment_both_once_read();
+    return;
+  }
+  TM_BEGIN();
+  const long first = read_and_let_the_writer_commit();
+  TM_IRREVOCABLE();
+  EXPECT_EQ(TM_READ(*y), first);
+  TM_END();
+}
+
+TEST(a_stale_transaction_does_not_become_irrevocable) {
+  run_threads(2, become_irrevocable_after_a_stale_read, NULL);
+}
