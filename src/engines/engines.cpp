@@ -7,6 +7,10 @@ namespace {
 
 // The build reads the names from here, so that a new row joins every test suite.
 constexpr EngineRow kTable[] = {
+    {"auto", nullptr, &kAutoEngine, kForAuto | kForConsistencyLevels | kForLockTable,
+     "The fastest for the workload, chosen and changed at run time"},
+    {"eager", nullptr, &kEagerEngine, kForLockTable,
+     "Writes in place under stripe locks, on a lazy clock"},
     {"swiss", "SwissTM", &kSwissEngine, kForLockTable,
      "Eager write locks, lazy read validation, timestamp extension"},
     {"redux-ts", "ReduxSTM-TS", &kReduxTsEngine, kForConsistencyLevels | kForLockTable,

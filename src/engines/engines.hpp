@@ -8,6 +8,8 @@
 
 namespace libtm::core {
 
+extern const Engine kAutoEngine;
+extern const Engine kEagerEngine;
 extern const Engine kSwissEngine;
 extern const Engine kReduxTsEngine;
 extern const Engine kReduxCtiEngine;

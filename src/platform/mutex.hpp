@@ -16,6 +16,8 @@ class Mutex {
   // Relaxed: the reservation is only about fairness.
   bool try_lock() { return !reserved_.load(std::memory_order_relaxed) && grab(); }
 
+  bool is_locked() const { return locked_.load(); }
+
   void lock() {
     if (!try_lock()) [[unlikely]]
       lock_slowly();

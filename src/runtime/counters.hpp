@@ -33,10 +33,32 @@ enum class Event {
   commits_guaranteed,  // without validation, holding the turn
   turn_wait_ns,
   clock_wraps,
+  auto_switches,
+  auto_threads_held_back,
+  auto_writing_commits,
+  auto_commits_direct,  // and the next five: in the order of the auto engine's modes
+  auto_commits_serial,
+  auto_commits_eager,
+  auto_commits_redux_ts,
+  auto_commits_norec,
+  auto_commits_hardware,
 };
 
 inline constexpr const char* kEventNames[] = {
-    "commits", "commits_isolated", "commits_guaranteed", "turn_wait_ns", "clock_wraps",
+    "commits",
+    "commits_isolated",
+    "commits_guaranteed",
+    "turn_wait_ns",
+    "clock_wraps",
+    "auto_switches",
+    "auto_threads_held_back",
+    "auto_writing_commits",
+    "auto_commits_direct",
+    "auto_commits_serial",
+    "auto_commits_eager",
+    "auto_commits_redux_ts",
+    "auto_commits_norec",
+    "auto_commits_hardware",
 };
 
 // Written by one thread and read by any. Relaxed: a total orders nothing.

@@ -1,6 +1,7 @@
 #include "runtime/gate.hpp"
 
 #include "platform/message.hpp"
+#include "platform/time.hpp"
 #include "runtime/registry.hpp"
 
 namespace libtm::core {
@@ -42,16 +43,23 @@ void Gate::fence_all() {
   if ((flags_.load() & kFenced) == 0 && registry.has_company()) heavy_fence();
 }
 
-void Gate::close() {
+bool Gate::try_close(uint64_t deadline_ns) {
   closer_.lock();
   flags_.fetch_or(kClosed);
   fence_all();
   for (Transaction* other : registry.all()) {
+    bool is_late = false;
     wait_on(*other, "run alone", [&] {
       other->presence.evict_if_parked();
-      return !other->presence.status().is_inside();
+      if (!other->presence.status().is_inside()) return true;
+      return is_late = deadline_ns != kNoDeadline && now_ns() >= deadline_ns;
     });
+    if (is_late) {
+      open();
+      return false;
+    }
   }
+  return true;
 }
 
 void Gate::open() {

@@ -28,7 +28,8 @@ class alignas(kCacheLine) Gate {
   static void leave(Presence& self) { self.become(Activity::outside); }
 
   // From outside: waits until nobody is inside, and keeps everyone out until open().
-  void close();
+  void close() { try_close(kNoDeadline); }
+  bool try_close(uint64_t deadline_ns);
   void open();
 
   // Goes through the gate that this thread has closed.
@@ -48,6 +49,7 @@ class alignas(kCacheLine) Gate {
   void reset_after_fork();
 
  private:
+  static constexpr uint64_t kNoDeadline = UINT64_MAX;
   static constexpr unsigned kClosed = 1;
   static constexpr unsigned kFenced = 2;  // entering takes a full fence, so fence_all() is cheap
 

@@ -24,12 +24,13 @@ class Status {
   constexpr explicit Status(uint64_t bits) : bits_(bits) {}
 
   uint64_t bits() const { return bits_; }
+  uint64_t attempts() const { return bits_ >> 2; }
   Activity activity() const { return static_cast<Activity>(bits_ & 3); }
   bool is_inside() const { return activity() != Activity::outside; }
   bool is_parked() const { return activity() >= Activity::parked; }
 
   // True while the attempt that `earlier` shows has not ended.
-  bool continues(Status earlier) const { return is_inside() && bits_ >> 2 == earlier.bits_ >> 2; }
+  bool continues(Status earlier) const { return is_inside() && attempts() == earlier.attempts(); }
 
   Status with(Activity activity) const {
     return Status((bits_ & ~uint64_t{3}) | static_cast<uint64_t>(activity));
@@ -56,6 +57,11 @@ class alignas(kCacheLine) Presence {
     changed.notify_all();
   }
 
+  bool has_been_active_since(Status earlier) const {
+    const Status now = status();
+    return now.is_inside() || now.bits() != earlier.bits();
+  }
+
   // A parked transaction may be waiting for the very thread that waits for it, so it must go.
   void evict_if_parked() {
     if (status().is_parked()) alarm.raise();
@@ -64,6 +70,7 @@ class alignas(kCacheLine) Presence {
   std::atomic<uint64_t> epoch{0};  // the gate's, when the latest attempt began
   Signal changed;
   Alarm alarm;
+  std::atomic<bool> is_blocking_others{false};  // waits for a lock while it holds others
   Contender contender;
 
  private:

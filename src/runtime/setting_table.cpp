@@ -10,13 +10,17 @@ namespace {
 using namespace parsers;
 using S = Settings;
 
+constexpr const char* kAutoModes[] = {"measured", "random", "serial",  "eager",
+                                      "redux-ts", "norec",  "hardware"};
 constexpr const char* kConsistencies[] = {"opacity", "vwc", "serializable"};
 constexpr const char* kPinnings[] = {"none", "compact", "scatter"};
 constexpr const char* kStatsFormats[] = {"0", "1", "json"};
 constexpr const char* kVectorUnits[] = {"auto", "scalar", "baseline", "avx2", "avx512"};
 
 constexpr Setting kTable[] = {
-    {"TM_ALGO", "swiss", text<&S::engine>(), kForEveryEngine, "The engine"},
+    {"TM_ALGO", "auto", text<&S::engine>(), kForEveryEngine, "The engine"},
+    {"TM_AUTO_MODE", "measured", choice<&S::auto_mode, kAutoModes>(), kForAuto,
+     "What auto runs for two or more threads; random switches all the time, for testing"},
     {"TM_CONSISTENCY", "opacity", choice<&S::consistency, kConsistencies>(), kForConsistencyLevels,
      "What a transaction that will abort may see"},
     {"TM_PRIVATIZATION", "0", flag<&S::privatization>(), kForEveryEngine,

@@ -11,11 +11,13 @@
 namespace libtm::core {
 
 enum class Consistency { opacity, vwc, serializable };
+enum class AutoMode { measured, random, serial, eager, redux_ts, norec, hardware };
 enum class StatsFormat { off, text, json };
 
 // The defaults and meanings are in setting_table.cpp. Constant once the library has loaded.
 struct Settings {
   std::string_view engine;
+  AutoMode auto_mode;
   Consistency consistency;
   bool privatization;
   Pinning pinning;
@@ -39,6 +41,7 @@ enum Topic : unsigned {
   kForConsistencyLevels = 1 << 0,
   kForLockTable = 1 << 1,
   kForFilters = 1 << 2,
+  kForAuto = 1 << 15,
 };
 
 struct Parser {

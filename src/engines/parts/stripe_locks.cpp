@@ -40,13 +40,12 @@ bool lock_reduction(Transaction& tx, uint64_t* stripe, size_t first, Contend con
       if (try_lock(tx, stripe, word, word.owned_by(tx.number).committing())) return true;
     } else if (word.owner() == tx.number) {
       return true;
-    } else if (!word.is_committing()) {
-      contend(tx, stripe, word);
-    } else {
-      const bool must_let_go = tx.number > word.owner();
-      if (must_let_go) unlock_unchanged(tx, first);
+    } else if (word.is_committing() && tx.number < word.owner()) {
       wait_for_release(tx, stripe, word);
-      if (must_let_go) return false;
+    } else {
+      unlock_unchanged(tx, first);
+      (word.is_committing() ? wait_for_release : contend)(tx, stripe, word);
+      return false;
     }
   }
 }

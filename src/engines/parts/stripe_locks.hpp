@@ -26,7 +26,8 @@ void wait_for_release(Transaction& tx, uint64_t* stripe, LockWord seen);
 void settle(Transaction& tx, uint64_t* stripe, LockWord seen, Verdict verdict);
 
 // Locks the stripes of the pending reductions, marked as committing. Two reducers never abort each
-// other: the one with the higher number lets go of these locks, waits and starts over.
+// other: the one with the higher number lets go of these locks, waits and starts over. It also lets
+// go before it meets a running owner, so waiting for a committing lock is always safe.
 void lock_reductions(Transaction& tx, Contend contend);
 
 // Unlocks the stripes from index `first` on, whose memory has not been touched.

@@ -18,10 +18,17 @@ class Versions {
   // From an engine's start.
   void map_table();
 
+  static bool is_due_to_wrap(const Transaction& tx) { return tx.snapshot >= settings.clock_limit; }
+
+  // From an engine's begin. It may step outside the gate.
+  void wrap_around_if_due(Transaction& tx) {
+    if (is_due_to_wrap(tx)) [[unlikely]]
+      wrap_around(tx);
+  }
+
   // From an engine's begin, first. `stripe_bytes` is its choice where TM_STRIPE_BYTES is auto.
   void attach(Transaction& tx, unsigned stripe_bytes) {
-    if (tx.snapshot >= settings.clock_limit) [[unlikely]]
-      wrap_around(tx);
+    wrap_around_if_due(tx);
     tx.stripes = table_;
     tx.stripe_mask = settings.lock_table_size - 1;
     tx.stripe_shift =

@@ -1,0 +1,183 @@
+// The default engine: it runs each stretch of the program in whichever mode measures fastest. Every
+// mode guarantees opacity, and the mode changes only while no attempt is running.
+//
+// In the direct and serial modes one thread owns the runtime and begins with no atomic operation.
+// Another thread takes it over by closing the gate, so ownership moves seldom, a lease at a time.
+#include "engines/auto/admission.hpp"
+#include "engines/auto/chooser.hpp"
+#include "engines/auto/meter.hpp"
+#include "engines/auto/switchboard.hpp"
+#include "engines/engines.hpp"
+#include "engines/parts/versions.hpp"
+#include "platform/time.hpp"
+#include "runtime/direct.hpp"
+#include "runtime/lifecycle.hpp"
+#include "runtime/settings.hpp"
+#include "runtime/turns.hpp"
+
+namespace libtm::core {
+namespace {
+
+constexpr uint64_t kLeaseNs = 8'000'000;  // long enough to repay moving the data between caches
+constexpr uint64_t kFirstIdleCheckNs = 4'000;
+constexpr uint64_t kIdleCheckNs = 200'000;
+
+// A switch that is only for speed is dropped rather than stall everyone behind a long transaction.
+constexpr uint64_t kPatienceNs = 20'000'000;
+
+constinit Mutex deciding{"the auto engine to change its mode"};  // guards the next two
+constinit Chooser chooser;
+constinit Meter meter;
+constinit Mutex next_in_line{"a turn in the auto engine's serial mode"};
+constinit std::atomic<uint64_t> lease_ends_at{0};
+
+// A thread looks at the time when its count of attempts has none of these bits.
+alignas(kCacheLine) constinit uint64_t review_mask = 63;
+
+bool is_measured() { return settings.auto_mode == AutoMode::measured; }
+
+Mode pinned_mode() {
+  return static_cast<Mode>(static_cast<int>(settings.auto_mode) -
+                           static_cast<int>(AutoMode::serial) + static_cast<int>(Mode::serial));
+}
+
+Mode random_mode(Transaction& tx) {
+  for (;;) {
+    const auto mode = static_cast<Mode>(tx.random.below(kModes));
+    if (switchboard.is_available(mode)) return mode;
+  }
+}
+
+// With `deciding` held and the gate closed; opens it.
+void switch_to(Mode mode, Transaction& tx) {
+  const bool is_new_mode = mode != switchboard.mode();
+  switchboard.set(mode, tx);
+  gate.open();
+  const uint64_t now = now_ns();
+  lease_ends_at.store(now + kLeaseNs);
+  if (is_new_mode) meter.open_window(now);
+}
+
+Mode mode_after_window(Transaction& tx) {
+  const Mode mode = switchboard.mode();
+  if (settings.auto_mode == AutoMode::random) return random_mode(tx);
+  const uint64_t now = now_ns();
+  Window window{};
+  if (!meter.is_due(now) || !meter.try_close_window(now, window)) return mode;
+  if (next_in_line.is_locked()) ++window.threads;
+  meter.open_window(now);
+  return chooser.after(mode, window);
+}
+
+bool is_review_due(Transaction& tx) {
+  if (settings.auto_mode == AutoMode::random) return tx.random.below(3) == 0;
+  if (!is_measured() || switchboard.mode() == Mode::direct || !meter.is_due(now_ns())) return false;
+  if (tx.sequencer != nullptr) meter.note_ordered();
+  return true;
+}
+
+void review(Transaction& tx) {
+  if (!deciding.try_lock()) return;
+  const Mode wanted = mode_after_window(tx);
+  if (wanted != switchboard.mode() && gate.try_close(now_ns() + kPatienceNs)) switch_to(wanted, tx);
+  deciding.unlock();
+}
+
+// Until the owner's lease ends, it goes idle, or the mode changes.
+void wait_out_lease(Transaction& tx) {
+  for (uint64_t pause = kFirstIdleCheckNs; switchboard.mode() == Mode::serial;
+       pause = kIdleCheckNs) {
+    const Transaction* owner = switchboard.owner();
+    if (owner == nullptr || owner == &tx || !owner->is_registered.load()) return;
+    const Status before = owner->presence.status();
+    delay_ns(pause);
+    if (!owner->presence.has_been_active_since(before) || now_ns() >= lease_ends_at.load()) return;
+  }
+}
+
+Mode mode_for_newcomer(Transaction& tx) {
+  const Mode mode = switchboard.mode();
+  const bool is_ordered = tx.sequencer != nullptr;
+  if (!registry.has_company()) return Mode::direct;
+  if (settings.auto_mode == AutoMode::random) return random_mode(tx);
+  if (!is_measured() && switchboard.is_available(pinned_mode())) return pinned_mode();
+  return mode == Mode::direct || is_ordered ? chooser.for_company(is_ordered) : mode;
+}
+
+// Outside the gate, for a thread that is not the owner in a mode that has one.
+void join(Transaction& tx) {
+  const bool queues = switchboard.mode() == Mode::serial && tx.sequencer == nullptr;
+  if (queues) {
+    next_in_line.lock();
+    if (settings.auto_mode != AutoMode::random) wait_out_lease(tx);
+    if (is_review_due(tx)) review(tx);  // the owner's transactions may be too long to get to it
+  }
+  deciding.lock();
+  if (!switchboard.is_speculative() && switchboard.owner() != &tx) {
+    const Mode mode = mode_for_newcomer(tx);
+    gate.close();
+    switch_to(mode, tx);
+  }
+  deciding.unlock();
+  if (queues) next_in_line.unlock();
+}
+
+[[gnu::noinline]] void begin_slowly(Transaction& tx) {
+  if (is_review_due(tx)) step_outside(tx, [&] { review(tx); });
+  if (tx.conflicts != 0 && tx.sequencer == nullptr && is_overbooked(tx)) {
+    step_outside(tx, [&] { sit_out(tx); });
+  }
+  versions.wrap_around_if_due(tx);  // here, since the mode may change meanwhile
+  while (!switchboard.is_speculative()) {
+    if (switchboard.owner() != &tx) {
+      step_outside(tx, [&] { join(tx); });
+    } else if (try_take_turn(tx)) {
+      // After TM_RESTART the program may be waiting for a thread that is waiting for the lease.
+      if ((tx.flags & Transaction::kRetried) != 0) lease_ends_at.store(0);
+      break;
+    } else {
+      step_outside(tx, [&] { take_turn_outside(tx); });
+    }
+  }
+  tx.engine = &switchboard.engine();
+  tx.engine->begin(tx);
+}
+
+void begin(Transaction& tx) {
+  const bool is_routine = (tx.presence.status().attempts() & review_mask) != 0 &&
+                          (tx.flags & Transaction::kRetried) == 0;
+  if (is_routine) [[likely]] {
+    const Transaction* owner = switchboard.owner();
+    if (owner == &tx && tx.sequencer == nullptr) {
+      tx.engine = &switchboard.engine();
+      return tx.use(kDirectAccess);
+    }
+    if (owner == nullptr && switchboard.is_speculative() && !Versions::is_due_to_wrap(tx)) {
+      tx.engine = &switchboard.engine();
+      return tx.engine->begin(tx);
+    }
+  }
+  begin_slowly(tx);
+}
+
+void start() {
+  switchboard.start();
+  for (size_t i = static_cast<size_t>(Mode::serial); i < kModes; ++i) {
+    if (switchboard.is_available(static_cast<Mode>(i))) chooser.allow(static_cast<Mode>(i));
+  }
+  if (settings.auto_mode == AutoMode::random) review_mask = 0;
+}
+
+// Another thread may have been in the middle of a decision.
+void after_fork() {
+  deciding.reset();
+  next_in_line.reset();
+  switchboard.after_fork();
+}
+
+}  // namespace
+
+// No commit or rollback: begin hands the attempt to the mode's engine.
+constinit const Engine kAutoEngine{.start = start, .begin = begin, .after_fork = after_fork};
+
+}  // namespace libtm::core

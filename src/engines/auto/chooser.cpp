@@ -1,0 +1,73 @@
+#include "engines/auto/chooser.hpp"
+
+#include <algorithm>
+
+namespace libtm::core {
+namespace {
+
+constexpr unsigned kLonelyWindowsBeforeDirect = 4;
+constexpr unsigned kWindowsBeforeTrial = 3;  // the first is spoilt by cold caches
+constexpr unsigned kWindowsOfTrial = 3;
+constexpr double kHopeless = 0.7;  // a first window below this share of the incumbent's rate
+constexpr double kClearWin = 1.04;
+constexpr double kWindowsPerLostWindow = 150;
+constexpr unsigned kShortestRest = 12;
+constexpr unsigned kMostDoublings = 3;
+
+}  // namespace
+
+Mode Chooser::after(Mode mode, const Window& window) {
+  if (mode == Mode::direct) return mode;
+  lonely_windows_ = window.threads <= 1 ? lonely_windows_ + 1 : 0;
+  if (lonely_windows_ >= kLonelyWindowsBeforeDirect) return Mode::direct;
+  if (window.is_ordered) return for_company(true);
+  if (window.progress < kEnoughProgress) return crown(Mode::eager);  // never much worse than any
+  ++windows_;
+  const double rate =
+      static_cast<double>(window.progress) / static_cast<double>(window.nanoseconds);
+  return mode == incumbent_ ? after_incumbent(rate) : after_trial(mode, rate);
+}
+
+// Ordered commits are serial anyway, which is what ReduxSTM is built around.
+Mode Chooser::for_company(bool is_ordered) {
+  lonely_windows_ = 0;
+  return crown(is_ordered ? Mode::redux_ts : incumbent_);
+}
+
+Mode Chooser::after_incumbent(double rate) {
+  incumbent_rate_ = ++incumbent_windows_ <= 2 ? rate : (incumbent_rate_ + rate) / 2;
+  if (incumbent_windows_ < kWindowsBeforeTrial) return incumbent_;
+  for (size_t i = 0; i < kModes; ++i) {
+    const Challenger& challenger = challengers_[i];
+    if (challenger.is_allowed && i != index(incumbent_) && challenger.due_at <= windows_) {
+      return static_cast<Mode>(i);
+    }
+  }
+  return incumbent_;
+}
+
+Mode Chooser::after_trial(Mode challenger, double rate) {
+  const double share = rate / incumbent_rate_;
+  Challenger& record = challengers_[index(challenger)];
+  if (share >= (++trial_windows_ == 1 ? kHopeless : kClearWin)) {
+    if (trial_windows_ < kWindowsOfTrial) return challenger;
+    record.losses = 0;
+    // An early rematch corrects a win that was only a change in the workload.
+    challengers_[index(incumbent_)].losses = 0;
+    challengers_[index(incumbent_)].due_at = windows_ + kShortestRest / 2;
+    return crown(challenger);
+  }
+  const double lost_windows = std::max(0.0, 1 - share) * trial_windows_;
+  const auto rest = kShortestRest + static_cast<uint64_t>(lost_windows * kWindowsPerLostWindow);
+  record.due_at = windows_ + (rest << std::min(record.losses++, kMostDoublings));
+  return crown(incumbent_);
+}
+
+Mode Chooser::crown(Mode mode) {
+  incumbent_ = mode;
+  incumbent_windows_ = 0;
+  trial_windows_ = 0;
+  return mode;
+}
+
+}  // namespace libtm::core

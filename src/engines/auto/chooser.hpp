@@ -1,0 +1,62 @@
+// The auto engine's policy: which mode to run next, from how the last window of time went.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace libtm::core {
+
+enum class Mode {
+  direct,    // one thread is running transactions, in place
+  serial,    // several are, in place, one at a time for a lease each
+  eager,     // the eager engine
+  redux_ts,  // the redux-ts engine
+  norec,     // the norec engine
+  hardware,  // hardware transactions
+};
+
+inline constexpr size_t kModes = 6;
+
+struct Window {
+  uint64_t nanoseconds;
+  uint64_t progress;  // commits that wrote; a loop that polls commits often and achieves nothing
+  unsigned threads;   // that ran transactions or waited to
+  bool is_ordered;    // some transactions had a sequencer
+};
+
+// Stays with the incumbent mode and now and then gives a challenger a trial. The worse a challenger
+// did, the longer until its next, so that trials cost about 1% of the time at most.
+class Chooser {
+ public:
+  static constexpr uint64_t kEnoughProgress = 100;  // for a window's rate to mean something
+
+  void allow(Mode mode) { challengers_[index(mode)].is_allowed = true; }
+
+  Mode after(Mode mode, const Window& window);
+
+  // When a second thread arrives in direct mode, or an ordered transaction in serial mode.
+  Mode for_company(bool is_ordered);
+
+ private:
+  struct Challenger {
+    bool is_allowed = false;
+    unsigned losses = 0;  // in a row
+    uint64_t due_at = 0;  // a value of windows_
+  };
+
+  static size_t index(Mode mode) { return static_cast<size_t>(mode); }
+
+  Mode after_incumbent(double rate);
+  Mode after_trial(Mode challenger, double rate);
+  Mode crown(Mode mode);
+
+  Mode incumbent_ = Mode::eager;
+  double incumbent_rate_ = 0;
+  unsigned incumbent_windows_ = 0;  // since it took over or resumed
+  unsigned trial_windows_ = 0;
+  unsigned lonely_windows_ = 0;
+  uint64_t windows_ = 0;
+  Challenger challengers_[kModes];
+};
+
+}  // namespace libtm::core

@@ -1,0 +1,39 @@
+#include "engines/auto/meter.hpp"
+
+namespace libtm::core {
+namespace {
+
+uint64_t total_progress() {
+  uint64_t total = 0;
+  for (Transaction* tx : registry.all()) total += tx->counters[Event::auto_writing_commits].get();
+  return total;
+}
+
+}  // namespace
+
+bool Meter::try_close_window(uint64_t now, Window& window) {
+  window = {.nanoseconds = now - opened_at_,
+            .progress = total_progress() - progress_at_opening_,
+            .threads = 0,
+            .is_ordered = saw_ordered_.load(std::memory_order_relaxed)};
+  if (window.progress < Chooser::kEnoughProgress && window.nanoseconds < kLongestNs) {
+    due_at_.store(now + kShortestNs, std::memory_order_relaxed);
+    return false;
+  }
+  for (const Transaction* tx : registry.all()) {
+    window.threads +=
+        tx->presence.has_been_active_since(status_at_opening_[tx->number - 1]) ? 1 : 0;
+  }
+  return true;
+}
+
+void Meter::open_window(uint64_t now) {
+  opened_at_ = now;
+  progress_at_opening_ = total_progress();
+  for (const Transaction* tx : registry.all())
+    status_at_opening_[tx->number - 1] = tx->presence.status();
+  saw_ordered_.store(false, std::memory_order_relaxed);
+  due_at_.store(now + kShortestNs, std::memory_order_relaxed);
+}
+
+}  // namespace libtm::core

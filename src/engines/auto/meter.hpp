@@ -1,0 +1,36 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "engines/auto/chooser.hpp"
+#include "runtime/registry.hpp"
+
+namespace libtm::core {
+
+// Measures windows of time from the threads' own counters. One thread at a time uses it.
+class Meter {
+ public:
+  // Any thread may ask. Relaxed: a hint.
+  bool is_due(uint64_t now) const { return now >= due_at_.load(std::memory_order_relaxed); }
+
+  // False if the window holds too little yet and goes on.
+  bool try_close_window(uint64_t now, Window& window);
+
+  void open_window(uint64_t now);
+
+  // Any thread may say so. Relaxed: a hint.
+  void note_ordered() { saw_ordered_.store(true, std::memory_order_relaxed); }
+
+ private:
+  static constexpr uint64_t kShortestNs = 1'000'000;
+  static constexpr uint64_t kLongestNs = 20'000'000;
+
+  std::atomic<uint64_t> due_at_{0};
+  std::atomic<bool> saw_ordered_{false};
+  uint64_t opened_at_ = 0;
+  uint64_t progress_at_opening_ = 0;
+  Status status_at_opening_[kMaxThreads];
+};
+
+}  // namespace libtm::core

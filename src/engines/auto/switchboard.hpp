@@ -1,0 +1,44 @@
+#pragma once
+
+#include <atomic>
+
+#include "engines/auto/chooser.hpp"
+#include "platform/cpu.hpp"
+#include "runtime/transaction.hpp"
+
+namespace libtm::core {
+
+// The auto engine's present mode. It changes only while the gate is closed, so a thread inside sees
+// one value throughout and attempts of two modes never overlap. Relaxed: the gate orders it, and
+// outside the gate it is a hint.
+class alignas(kCacheLine) Switchboard {
+ public:
+  void start();
+  bool is_available(Mode mode) const {
+    return engines_[static_cast<size_t>(mode)].commit != nullptr;
+  }
+
+  Mode mode() const { return mode_.load(std::memory_order_relaxed); }
+  bool is_speculative() const { return mode() > Mode::serial; }
+
+  // The only thread that may run; null in a speculative mode.
+  Transaction* owner() const { return owner_.load(std::memory_order_relaxed); }
+
+  // The mode's engine, with commits counted.
+  const Engine& engine() const { return *engine_.load(std::memory_order_relaxed); }
+
+  // With the gate closed. `tx` becomes the owner, if the mode has one.
+  void set(Mode mode, Transaction& tx);
+
+  void after_fork();
+
+ private:
+  std::atomic<Transaction*> owner_{nullptr};
+  std::atomic<const Engine*> engine_{nullptr};
+  std::atomic<Mode> mode_{Mode::direct};
+  Engine engines_[kModes];
+};
+
+extern constinit Switchboard switchboard;
+
+}  // namespace libtm::core

@@ -1,0 +1,129 @@
+// Encounter-time locking with writes in place (the write-through design of Felber, Fetzer and
+// Riegel, PPoPP 2008) on a lazy clock (GV5 of Dice, Shalev and Shavit). Guarantees opacity.
+//
+// A read never searches a write set, and a commit only reads the clock: its version is the clock
+// plus one. Whoever meets a version beyond its snapshot moves the clock there and revalidates. So
+// transactions that share no data write no common cache line.
+#include "engines/engines.hpp"
+#include "engines/parts/stripe_locks.hpp"
+#include "engines/parts/versions.hpp"
+#include "runtime/bytes.hpp"
+#include "runtime/entry_points.hpp"
+#include "runtime/lifecycle.hpp"
+#include "runtime/registry.hpp"
+#include "runtime/turns.hpp"
+
+namespace libtm::core {
+namespace {
+
+constexpr unsigned kStripeBytes = 32;
+
+// Any other owner may already be past its own validation, so no lock is harmless.
+void validate(Transaction& tx) {
+  if (!reads_are_valid(tx, [](LockWord /*word*/) { return false; })) {
+    restart(tx, Cause::read_conflict);
+  }
+}
+
+void extend_to(Transaction& tx, uint64_t version) {
+  const uint64_t now = versions.advance_to(version);
+  validate(tx);
+  tx.snapshot = now;
+}
+
+// Waiting keeps the work done so far. Only where it could close a cycle does the later one give
+// way: each announces its wait before it looks at the other's.
+void contend(Transaction& tx, uint64_t* stripe, LockWord seen) {
+  if (seen.is_committing()) return wait_for_release(tx, stripe, seen);
+  bool could_deadlock = false;
+  if (!tx.stripes_owned.empty()) {
+    tx.presence.is_blocking_others.store(true);
+    could_deadlock = registry.by_number(seen.owner()).presence.is_blocking_others.load();
+  }
+  settle(tx, stripe, seen, could_deadlock ? Verdict::abort_self : Verdict::wait);
+  tx.presence.is_blocking_others.store(false, std::memory_order_release);  // late costs a retry
+}
+
+uint64_t read(Transaction& tx, const void* address, size_t size) {
+  uint64_t* stripe = tm_stripe_of(&tx, address);
+  for (;;) {
+    const LockWord word = LockWord::at(stripe);
+    if (word.owner() == tx.number) return load_shared(address, size);
+    if (word.is_owned()) {
+      contend(tx, stripe, word);
+    } else if (word.version() > tx.snapshot) {
+      extend_to(tx, word.version());
+    } else {
+      const uint64_t bits = load_shared(address, size);
+      if (LockWord::at(stripe) != word) continue;
+      tx.stripes_read().push(stripe);
+      return bits;
+    }
+  }
+}
+
+[[gnu::noinline]] void acquire_slowly(Transaction& tx, uint64_t* stripe) {
+  for (;;) {
+    const LockWord word = LockWord::at(stripe);
+    if (word.is_owned()) {
+      contend(tx, stripe, word);
+    } else if (try_lock(tx, stripe, word, word.owned_by(tx.number))) {
+      // Later reads of this stripe are not checked, so the snapshot must cover it.
+      if (word.version() > tx.snapshot) extend_to(tx, word.version());
+      return;
+    }
+  }
+}
+
+void write(Transaction& tx, void* address, uint64_t bits, size_t size) {
+  uint64_t* stripe = tm_stripe_of(&tx, address);
+  const LockWord word = LockWord::at(stripe);
+  if (word.owner() != tx.number &&
+      (word.bits() > tx.snapshot || !try_lock(tx, stripe, word, word.owned_by(tx.number)))) {
+    acquire_slowly(tx, stripe);
+  }
+  log_undo(tx, address, size);
+  store_shared(address, bits, size);
+}
+
+constexpr Access kAccess = access_of<read, write>(TM_PATH_VERSIONED_READ);
+
+void begin(Transaction& tx) {
+  versions.attach(tx, kStripeBytes);
+  tx.written_in_place = tx.number;
+  tx.snapshot = versions.now();
+  tx.use(kAccess);
+}
+
+void commit(Transaction& tx) {
+  take_turn(tx);
+  if (!tx.updates.empty()) [[unlikely]] {
+    lock_reductions(tx, contend);
+  } else if (tx.stripes_owned.empty()) {
+    if (tx.sequencer != nullptr) validate(tx);
+    return;
+  }
+  const uint64_t version = versions.now() + 1;
+  validate(tx);
+  if (!tx.updates.empty()) [[unlikely]]
+    tx.updates.write_back();
+  unlock_as(tx, version);
+}
+
+// A new version, or a reader could see the same lock word on both sides of an undone value.
+void rollback(Transaction& tx) {
+  tx.presence.is_blocking_others.store(false, std::memory_order_release);
+  unlock_as(tx, versions.now() + 1);
+}
+
+}  // namespace
+
+constinit const Engine kEagerEngine{
+    .start = [] { versions.map_table(); },
+    .begin = begin,
+    .commit = commit,
+    .rollback = rollback,
+    .writes_in_place = true,
+};
+
+}  // namespace libtm::core
