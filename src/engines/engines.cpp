@@ -17,6 +17,7 @@ constexpr EngineRow kTable[] = {
      "ReduxSTM with timestamps"},
     {"redux-cti", "ReduxSTM-CTI", &kReduxCtiEngine, kForConsistencyLevels | kForFilters,
      "ReduxSTM with commit-time invalidation"},
+    {"norec", nullptr, &kNorecEngine, kForEveryEngine, "One sequence lock, validation by value"},
     {"lock", nullptr, &kLockEngine, kForEveryEngine, "One global lock, the baseline"},
 };
 

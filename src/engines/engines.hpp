@@ -13,6 +13,7 @@ extern const Engine kEagerEngine;
 extern const Engine kSwissEngine;
 extern const Engine kReduxTsEngine;
 extern const Engine kReduxCtiEngine;
+extern const Engine kNorecEngine;
 extern const Engine kLockEngine;
 
 struct EngineRow {

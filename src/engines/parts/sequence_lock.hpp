@@ -24,6 +24,9 @@ class SequenceLock {
   // For a caller that has excluded other writers. Relaxed: its stores of data are releases.
   void begin_write() { sequence_.store(sample() + 1, std::memory_order_relaxed); }
 
+  // Takes the lock if no commit has begun since the even value `seen`.
+  bool try_begin_write(uint64_t seen) { return sequence_.compare_exchange_strong(seen, seen + 1); }
+
   void end_write() {
     sequence_.store(sample() + 1, std::memory_order_release);
     written_.notify_all();

@@ -1,0 +1,38 @@
+// NOrec: Dalessandro, Spear and Scott, "NOrec: Streamlining STM by Abolishing Ownership Records",
+// PPoPP 2010. Guarantees opacity.
+//
+// One sequence lock is the only shared metadata. Whenever it has moved, a transaction checks that
+// memory still holds the values it read. Writes and reductions are buffered and applied under the
+// lock, so only a read can conflict.
+#include "engines/engines.hpp"
+#include "engines/parts/value_validation.hpp"
+#include "runtime/turns.hpp"
+
+namespace libtm::core {
+namespace {
+
+struct alignas(kCacheLine) LoneSequenceLock : SequenceLock {};
+constinit LoneSequenceLock sequence;
+
+using Steps = ValueValidation<sequence>;
+
+void commit(Transaction& tx) {
+  take_turn(tx);
+  if (tx.updates.empty()) {
+    if (tx.sequencer != nullptr) Steps::validate(tx);
+    return;
+  }
+  Steps::lock_for_commit(tx);
+  tx.updates.write_back();
+  sequence.end_write();
+}
+
+}  // namespace
+
+constinit const Engine kNorecEngine{
+    .begin = Steps::begin,
+    .commit = commit,
+    .rollback = [](Transaction& /*tx*/) {},
+};
+
+}  // namespace libtm::core

@@ -1,0 +1,94 @@
+// NOrec's steps, for any engine whose commits all pass through one sequence lock. The attempt's
+// snapshot is an even value of that lock at which everything in its value log held.
+#pragma once
+
+#include "engines/parts/sequence_lock.hpp"
+#include "engines/parts/value_log.hpp"
+#include "runtime/entry_points.hpp"
+#include "runtime/lifecycle.hpp"
+
+namespace libtm::core {
+
+// `Lock` is a SequenceLock, or has the same sample(), wait_until_even() and try_begin_write().
+template <auto& Lock>
+class ValueValidation {
+ public:
+  static void begin(Transaction& tx) {
+    tx.use(kReading);
+    tx.snapshot = Lock.wait_until_even();
+  }
+
+  // Moves the snapshot to the present, or restarts.
+  static void validate(Transaction& tx) {
+    for (unsigned round = 1; Lock.sample() != tx.snapshot; ++round) {
+      if (try_validate(tx, round)) return;
+    }
+  }
+
+  // Returns with the lock held and the reads valid, or restarts.
+  static void lock_for_commit(Transaction& tx) {
+    for (unsigned round = 1; !Lock.try_begin_write(tx.snapshot); ++round) try_validate(tx, round);
+  }
+
+ private:
+  // Commits can keep interrupting a validation without ever failing it. Counting that as a conflict
+  // brings the transaction under the runtime's guarantee of progress.
+  static constexpr unsigned kMostRounds = 256;
+
+  // False if a commit interrupted it. Each location is loaded only while all the earlier ones are
+  // known to hold, so none is in memory that was freed while the attempt was parked.
+  [[gnu::noinline]] static bool try_validate(Transaction& tx, unsigned round) {
+    if (round > kMostRounds) restart(tx, Cause::read_conflict);
+    const uint64_t sequence = Lock.wait_until_even();
+    for (const ValueRead& read : values_read(tx)) {
+      if (!read.still_holds()) restart(tx, Cause::read_conflict);
+      if (Lock.sample() != sequence) return false;
+    }
+    tx.snapshot = sequence;
+    return true;
+  }
+
+  [[gnu::noinline]] static uint64_t read_slowly(Transaction& tx, const void* address, size_t size) {
+    values_read(tx).make_room();
+    for (unsigned round = 1;; ++round) {
+      const uint64_t bits = load_shared(address, size);
+      if (Lock.sample() == tx.snapshot) {
+        values_read(tx).push_into_room({address, size, bits});
+        return bits;
+      }
+      try_validate(tx, round);
+    }
+  }
+
+  [[gnu::always_inline]] static uint64_t read_unwritten(Transaction& tx, const void* address,
+                                                        size_t size) {
+    const uint64_t bits = load_shared(address, size);
+    if (tx.is_in_own_frames(address)) [[unlikely]]
+      return bits;
+    if (Lock.sample() != tx.snapshot || values_read(tx).is_full()) [[unlikely]]
+      return read_slowly(tx, address, size);
+    values_read(tx).push_into_room({address, size, bits});
+    return bits;
+  }
+
+  [[gnu::noinline]] static uint64_t read_written(Transaction& tx, const void* address,
+                                                 size_t size) {
+    return tx.updates.read(address, size, [&] { return read_unwritten(tx, address, size); });
+  }
+
+  static uint64_t read_any(Transaction& tx, const void* address, size_t size) {
+    if (tx.updates.find(Lane(address, size).word) != nullptr)
+      return read_written(tx, address, size);
+    return read_unwritten(tx, address, size);
+  }
+
+  static void first_write(Transaction& tx, void* address, uint64_t bits, size_t size) {
+    tx.use(kWriting);
+    buffer_write(tx, address, bits, size);
+  }
+
+  static constexpr Access kWriting = access_of<read_any, buffer_write>();
+  static constexpr Access kReading = access_of<read_unwritten, first_write>();
+};
+
+}  // namespace libtm::core
