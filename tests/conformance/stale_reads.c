@@ -11,12 +11,14 @@ TEST_CASE("stale reads", "interleavings");
 static long words[(1 << 22) + 1];
 static long* const x = &words[0];
 static long* const y = &words[100];
+static long seen_by_writer;
 static test_flag has_read, has_committed;
 
 static void increment_both_once_read(void) {
   await_flag_if(engine_has(WRITERS_PASS_READERS), &has_read);
   TM_BEGIN();
-  TM_WRITE(*x, TM_READ(*x) + 1);
+  seen_by_writer = TM_READ(*x);
+  TM_WRITE(*x, seen_by_writer + 1);
   TM_RDX(*y, 1, TM_ADD);
   TM_END();
   raise_flag(&has_committed);
@@ -78,6 +80,24 @@ static void update_from_a_stale_read(const test_thread* self) {
 LOOP_TEST(a_later_read_does_not_hide_a_conflict_with_an_earlier_one, LENGTH_OF(later_reads)) {
   run_threads(2, update_from_a_stale_read, &_i);
   EXPECT(*x == 11 && *y == 11);
+}
+
+static void reduce_after_a_stale_read(const test_thread* self) {
+  if (self->id == 0) {
+    increment_both_once_read();
+    return;
+  }
+  TM_BEGIN();
+  const long first = read_and_let_the_writer_commit();
+  TM_RDX(*x, 10, TM_ADD);
+  TM_END();
+  *(long*)self->shared = first;
+}
+
+TEST(reducing_a_location_does_not_excuse_an_earlier_read_of_it) {
+  long seen_by_reducer;
+  run_threads(2, reduce_after_a_stale_read, &seen_by_reducer);
+  EXPECT_THAT(seen_by_reducer == 1 || seen_by_writer == 10, "neither saw the other");
 }
 
 enum { WIDE_WORDS = 1024 };
