@@ -12,20 +12,28 @@ static long rounds_for(const test_thread* self, long total) {
   return scaled(total) / self->count + 1;
 }
 
+/* Short transactions seldom overlap by themselves, least of all on a busy machine. */
+static void dawdle_now_and_then(void) {
+  static __thread unsigned calls;
+  if (++calls % 97 == 0) let_others_run();
+}
+
 static struct {
   long written, reduced, mixed, outside, rounds;
   double real;
 } counters;
 
 static void count_in_every_way(const test_thread* self) {
-  const long rounds = rounds_for(self, 4000);
+  const long rounds = rounds_for(self, 3000);
   for (long i = 0; i < rounds; i++) {
     TM_BEGIN(i % 8 == 0);
     TM_RDX(counters.reduced, 1, TM_ADD);
     TM_RDX(counters.real, 1, TM_ADD);
     if (i % 3 == 0) TM_RDX(counters.mixed, 1, TM_ADD);
     if (i % 3 != 0) TM_WRITE(counters.mixed, TM_READ(counters.mixed) + 1);
-    TM_WRITE(counters.written, TM_READ(counters.written) + 1);
+    const long written = TM_READ(counters.written);
+    dawdle_now_and_then();
+    TM_WRITE(counters.written, written + 1);
     TM_END();
     TM_RDX(counters.outside, 1, TM_ADD);
   }
@@ -49,7 +57,10 @@ static struct { _Alignas(64) long balance; } accounts[ACCOUNTS];
 static void audit(bool read_only) {
   TM_BEGIN(read_only);
   long total = 0;
-  for (int i = 0; i < ACCOUNTS; i++) total += TM_READ(accounts[i].balance);
+  for (int i = 0; i < ACCOUNTS; i++) {
+    if (i == ACCOUNTS / 2) dawdle_now_and_then();
+    total += TM_READ(accounts[i].balance);
+  }
   EXPECT(total == 0 || !reads_are_consistent());
   TM_END();
   EXPECT_EQ(total, 0);
@@ -61,6 +72,7 @@ static void transfer(uint64_t random) {
   const long amount = (long)(random >> 48);
   if (TM_TRY()) {
     TM_WRITE(*from, TM_READ(*from) - amount);
+    dawdle_now_and_then();
     if ((random >> 16) % 8 == 0) TM_CANCEL();
     if (TM_TRY()) {
       TM_WRITE(*to, -1);
@@ -77,7 +89,7 @@ static void transfer(uint64_t random) {
 
 static void transfer_and_audit(const test_thread* self) {
   uint64_t random = test_seed() + self->id;
-  for (long i = rounds_for(self, 6000); i > 0; i--) {
+  for (long i = rounds_for(self, 3000); i > 0; i--) {
     transfer(next_random(&random));
     if (i % 2 == 0) audit(i % 4 == 0);
   }
@@ -90,10 +102,11 @@ THREADS_TEST(no_attempt_sees_half_a_transfer_or_a_cancelled_one) {
 
 /* Each thread has its own flag, so only validation of reads keeps two from being raised at once. */
 static void take_turns_on_duty(const test_thread* self) {
-  for (long i = rounds_for(self, 4000); i > 0; i--) {
+  for (long i = rounds_for(self, 3000); i > 0; i--) {
     TM_BEGIN();
     long on_duty = 0;
     for (int id = 0; id < self->count; id++) on_duty += TM_READ(accounts[id].balance);
+    dawdle_now_and_then();
     TM_WRITE(accounts[self->id].balance, on_duty == 0);
     TM_END();
     EXPECT(on_duty <= 1);
@@ -108,10 +121,11 @@ static _Alignas(8) uint8_t packed[16];
 static void count_in_own_bytes(const test_thread* self) {
   uint8_t* own = &packed[2 * self->id];
   uint8_t* direct = own + 1;
-  for (long i = 1, rounds = rounds_for(self, 4000); i <= rounds; i++) {
+  for (long i = 1, rounds = rounds_for(self, 3000); i <= rounds; i++) {
     TM_BEGIN();
     if (i % 2 == 0) TM_RDX(*own, 1, TM_ADD);
     if (i % 2 == 1) TM_WRITE(*own, TM_READ(*own) + 1);
+    dawdle_now_and_then();
     TM_END();
     EXPECT_EQ(__atomic_add_fetch(direct, 1, __ATOMIC_RELAXED), (uint8_t)i);
     EXPECT_EQ(TM_READ(*own), (uint8_t)i);
@@ -159,6 +173,7 @@ static void toggle_key(long key) {
     EXPECT_EQ(found->check, ~found->key);
     link = &found->next;
   }
+  dawdle_now_and_then();
   if (found && found->key == key) {
     TM_WRITE(*link, TM_READ(found->next));
     TM_FREE(found);
@@ -174,7 +189,7 @@ static void toggle_key(long key) {
 
 static void toggle_keys(const test_thread* self) {
   uint64_t random = test_seed() + self->id;
-  for (long i = rounds_for(self, 4000); i > 0; i--) toggle_key((long)(next_random(&random) % 32));
+  for (long i = rounds_for(self, 3000); i > 0; i--) toggle_key((long)(next_random(&random) % 32));
 }
 
 THREADS_TEST(a_list_stays_sound_while_nodes_are_published_and_freed) {
@@ -199,7 +214,10 @@ static void sweep_or_disturb(const test_thread* self) {
   }
   for (int sweep = 0; self->id == 0 && sweep < 3; sweep++) {
     TM_BEGIN();
-    for (int i = 0; i < LENGTH_OF(cells); i++) TM_WRITE(cells[i], TM_READ(cells[i]) ^ 1);
+    for (int i = 0; i < LENGTH_OF(cells); i++) {
+      if (i == LENGTH_OF(cells) / 2) let_others_run();
+      TM_WRITE(cells[i], TM_READ(cells[i]) ^ 1);
+    }
     TM_END();
   }
   raise_flag(&long_transactions_done);

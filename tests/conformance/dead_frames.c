@@ -16,7 +16,7 @@ __attribute__((noinline)) static void store_into_own_frame(access how) {
     double real;
   } frame[FRAME_WORDS];
   memset(frame, GARBAGE & 0xff, sizeof frame);
-  for (int i = 0; i < FRAME_WORDS; i++) {
+  for (int i = FRAME_WORDS - 1; i >= 0; i--) {
     if (how == WRITE) TM_WRITE(frame[i].whole, GARBAGE);
     if (how == REDUCE) TM_RDX(frame[i].whole, GARBAGE, TM_XOR);
     if (how == REDUCE_FLOAT) TM_RDX(frame[i].real, 3, TM_MUL);

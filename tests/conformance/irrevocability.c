@@ -16,6 +16,7 @@ static void count_with_some_irrevocable(const test_thread* self) {
     const bool is_irrevocable = (i + self->id) % 4 == 0;
     TM_BEGIN(i % 3 == 0);
     const long before = TM_READ(counter);
+    if (i % 37 == 0) let_others_run();
     if (is_irrevocable) {
       TM_IRREVOCABLE();
       runs++;

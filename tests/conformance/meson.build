@@ -11,6 +11,7 @@ conformance = executable(
   'dead_frames.c', 'footprint.c', 'irrevocability.c', 'lifecycle.c', 'macros.c', 'misuse.c',
   'modes.c', 'order.c', 'privatization.c', 'random_programs.c', 'reclamation.c', 'reductions.c',
   'reports.c', 'rollback.c', 'scalars.c', 'settings.c', 'stale_reads.c', 'stamp.c',
+  'write_back.c',
   dependencies: [check_suite_dep, tm_stamp_dep],
   override_options: ['c_std=c11', 'cpp_std=c++17'],
 )

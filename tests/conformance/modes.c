@@ -10,8 +10,8 @@ LOOP_TEST(with_privatization_on_every_commit, LENGTH_OF(privatized_cases)) {
 }
 
 static const char* const levels[] = {"TM_CONSISTENCY=vwc", "TM_CONSISTENCY=serializable"};
-static const char* const levelled_cases[] = {"conflict table", "stale reads", "contention",
-                                             "random programs"};
+static const char* const levelled_cases[] = {"conflict table", "stale reads", "write-back",
+                                             "contention", "random programs"};
 
 LOOP_TEST(at_weaker_consistency_levels, LENGTH_OF(levelled_cases)) {
   for (int i = 0; engine_has(CONSISTENCY_LEVELS) && i < LENGTH_OF(levels); i++) {

@@ -1,5 +1,4 @@
-/* A commit lands in the middle of another transaction's reads. The first tests fail on the
- * algorithms as the ReduxSTM thesis prints them. */
+/* A commit lands in the middle of another transaction's reads. */
 #include <tm/tm.h>
 
 #include "support/suite.h"
@@ -100,30 +99,18 @@ TEST(reducing_a_location_does_not_excuse_an_earlier_read_of_it) {
   EXPECT_THAT(seen_by_reducer == 1 || seen_by_writer == 10, "neither saw the other");
 }
 
-enum { WIDE_WORDS = 1024 };
-
-static void rewrite_or_compare(const test_thread* self) {
-  for (long round = 1; self->id == 0 && round <= scaled(150); round++) {
-    TM_BEGIN();
-    for (int i = 0; i < WIDE_WORDS; i++) TM_WRITE(words[i], round);
-    TM_END();
-  }
-  if (self->id == 0) raise_flag(&has_committed);
-  while (!is_raised(&has_committed)) {
-    TM_BEGIN_RO();
-    const long first = TM_READ(*x);
-    bool all_equal = true;
-    for (int i = WIDE_WORDS - 1; i > 0; i--) all_equal &= TM_READ(words[i]) == first;
-    EXPECT(all_equal || !reads_are_consistent());
-    TM_END();
-    EXPECT(all_equal);
-  }
+static void raise_own_flag_unless_the_other_is_up(const test_thread* self) {
+  if (self->id == 0) await_flag_if(engine_has(WRITERS_PASS_READERS), &has_read);
+  TM_BEGIN();
+  const long other = self->id == 0 ? TM_READ(*y) : read_and_let_the_writer_commit();
+  if (other == 0) TM_WRITE(*(self->id == 0 ? x : y), 1);
+  TM_END();
+  raise_flag(&has_committed);
 }
 
-/* Algorithm 4 checks for invalidation before it waits out a commit. A long write-back makes that
- * window wide. */
-TEST(a_read_that_waits_for_a_commit_notices_that_it_is_doomed) {
-  run_threads(2, rewrite_or_compare, NULL);
+TEST(a_stale_read_counts_though_the_writes_are_disjoint) {
+  run_threads(2, raise_own_flag_unless_the_other_is_up, NULL);
+  EXPECT_EQ(*x + *y, 1);
 }
 
 static void decide_in_a_cancelled_block(const test_thread* self) {

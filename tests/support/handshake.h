@@ -23,6 +23,9 @@ void await_flag_briefly(const test_flag* flag);
 /* await_flag if the engine is `certain` to let the other thread get there, else briefly. */
 void await_flag_if(bool certain, const test_flag* flag);
 
+/* Sleeps for an instant. In mid-transaction, it makes threads overlap even on one core. */
+void let_others_run(void);
+
 #ifdef __cplusplus
 }
 #endif
