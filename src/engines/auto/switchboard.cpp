@@ -12,7 +12,7 @@ constinit Switchboard switchboard;
 namespace {
 
 constinit const Engine* originals[kModes] = {&kDirectEngine, &kDirectEngine, &kEagerEngine,
-                                             &kReduxTsEngine};
+                                             &kReduxTsEngine, &kNorecEngine};
 
 template <Mode M>
 void counted_commit(Transaction& tx) {

@@ -1,0 +1,87 @@
+// The auto engine's policy, against simulated workloads.
+#include "engines/auto/chooser.hpp"
+
+#include "unit.hpp"
+
+using namespace libtm::core;
+
+namespace {
+
+constexpr uint64_t kMillisecond = 1'000'000;
+
+struct Simulation {
+  Simulation() {
+    chooser.allow(Mode::serial);
+    chooser.allow(Mode::eager);
+  }
+
+  // The progress over `windows` windows, as a share of what the better mode would make.
+  double run(int windows, uint64_t serial_rate, uint64_t eager_rate) {
+    double total = 0;
+    for (int i = 0; i < windows; ++i) {
+      assert_true(mode == Mode::serial || mode == Mode::eager);
+      const uint64_t progress = mode == Mode::serial ? serial_rate : eager_rate;
+      total += static_cast<double>(progress);
+      mode = chooser.after(mode, {kMillisecond, progress, 2, false});
+    }
+    return total / windows /
+           static_cast<double>(serial_rate > eager_rate ? serial_rate : eager_rate);
+  }
+
+  Chooser chooser;
+  Mode mode = Mode::eager;
+};
+
+void trials_of_a_loser_cost_little(void** /*state*/) {
+  for (const uint64_t serial_rate : {200, 1000, 1900}) {
+    assert_true(Simulation().run(1000, serial_rate, 2000) > 0.99);
+  }
+}
+
+void serial_takes_over_when_speculation_loses(void** /*state*/) {
+  assert_true(Simulation().run(1000, 2000, 1000) > 0.98);
+}
+
+void a_change_of_workload_is_followed(void** /*state*/) {
+  Simulation simulation;
+  simulation.run(2000, 2000, 1000);
+  assert_true(simulation.run(5000, 1000, 2000) > 0.9);
+}
+
+void polling_is_not_progress(void** /*state*/) {
+  Simulation simulation;
+  simulation.run(100, 2000, 1000);
+  assert_true(simulation.chooser.after(Mode::serial, {20 * kMillisecond, 2, 2, false}) ==
+              Mode::eager);
+}
+
+void a_thread_left_alone_runs_directly(void** /*state*/) {
+  Chooser chooser;
+  const Window alone{kMillisecond, 1000, 1, false};
+  for (int i = 0; i < 3; ++i) assert_true(chooser.after(Mode::eager, alone) == Mode::eager);
+  assert_true(chooser.after(Mode::eager, alone) == Mode::direct);
+  assert_true(chooser.for_company(false) == Mode::eager);
+}
+
+void ordered_transactions_never_run_serially(void** /*state*/) {
+  Simulation simulation;
+  simulation.run(100, 2000, 1000);
+  for (int i = 0; i < 1000; ++i) {
+    simulation.mode = simulation.chooser.after(simulation.mode, {kMillisecond, 1000, 2, true});
+    assert_true(simulation.mode == Mode::redux_ts);
+  }
+}
+
+}  // namespace
+
+int main() {
+  const CMUnitTest tests[] = {
+      cmocka_unit_test(trials_of_a_loser_cost_little),
+      cmocka_unit_test(serial_takes_over_when_speculation_loses),
+      cmocka_unit_test(a_change_of_workload_is_followed),
+      cmocka_unit_test(polling_is_not_progress),
+      cmocka_unit_test(a_thread_left_alone_runs_directly),
+      cmocka_unit_test(ordered_transactions_never_run_serially),
+  };
+  return cmocka_run_group_tests(tests, nullptr, nullptr);
+}

@@ -1,0 +1,14 @@
+if not cmocka_dep.found()
+  warning('CMocka is not installed, so the unit tests are not built')
+  subdir_done()
+endif
+
+foreach unit : ['sets', 'settings', 'chooser']
+  program = executable(
+    'unit-' + unit, unit + '.cpp',
+    include_directories: internal_includes,
+    link_with: tm_objects,
+    dependencies: [cmocka_dep, tm_private_deps],
+  )
+  test('unit-' + unit, program, suite: 'unit')
+endforeach
