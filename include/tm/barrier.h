@@ -11,6 +11,10 @@ extern "C" {
 TM_API void tm_barrier_init(long threads);
 TM_API void tmbarrier(void);
 
+/* `frame_end` is where the caller's stack frame ends. Null limits the depth to 1. */
+TM_API void tm_barrier_spec(long depth, void* frame_end) __attribute__((returns_twice));
+TM_API void tm_barrier_sync(void);
+
 #ifdef __cplusplus
 }
 #endif
@@ -18,7 +22,20 @@ TM_API void tmbarrier(void);
 /* Sets the number of threads that meet. TM_STARTUP(nthreads) sets it too. */
 #define TM_BARRIER_INIT(nthreads) tm_barrier_init(nthreads)
 
-/* Always as safe as pthread_barrier_wait, whatever code follows. */
+/* Always as safe as pthread_barrier_wait, whatever code follows. It speculates only where hardware
+ * tracks every access. */
 #define TM_BARRIER() tmbarrier()
+
+/* Arrives without waiting. Up to `depth` following transactions run ahead, and commit once every
+ * thread has arrived. Until TM_BARRIER_SYNC(), TM_BARRIER() or TM_THREAD_EXIT(), touch shared data
+ * only in transactions.
+ *
+ * With a depth of 1 only the transaction itself can rerun. With more, execution can come back here
+ * with the calling function's locals restored: that function must not return meanwhile, other
+ * threads must not write its locals, and its other private effects must bear repeating. */
+#define TM_BARRIER_SPEC(depth) tm_barrier_spec(depth, __builtin_dwarf_cfa())
+
+/* Ends any speculation: waits until every thread has arrived, and commits. */
+#define TM_BARRIER_SYNC() tm_barrier_sync()
 
 #endif

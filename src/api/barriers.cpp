@@ -2,8 +2,39 @@
 
 #include "api/checks.hpp"
 #include "order/phases.hpp"
+#include "runtime/ahead/speculation.hpp"
 
 using namespace libtm::core;
+
+namespace {
+
+constexpr uint64_t kHardwareDepth = 8;  // the thesis's limit
+
+void prepare_to_arrive(const char* macro) {
+  require_outside(macro);
+  if (program_phases.threads() == 0) {
+    misuse("a barrier does not know how many threads meet; call TM_BARRIER_INIT first");
+  }
+}
+
+bool hardware_tracks_plain_accesses() {
+  const Engine* engine = chosen_engine;  // null in a constructor that runs before the library's
+  return engine != nullptr && engine->runs_plain_code_ahead != nullptr &&
+         engine->runs_plain_code_ahead();
+}
+
+// Null if the thread must wait instead: its transactions already follow another order.
+Speculation* own_speculation() {
+  Transaction& tx = registered_transaction();
+  return tx.standing_sequencer == nullptr ? Speculation::find_or_create(tx) : nullptr;
+}
+
+void meet() {
+  Alarm never_raised;
+  program_phases.wait_for(program_phases.arrive(), never_raised);
+}
+
+}  // namespace
 
 void tm_barrier_init(long threads) {
   require_outside("TM_BARRIER_INIT");
@@ -13,10 +44,24 @@ void tm_barrier_init(long threads) {
 }
 
 void tmbarrier() {
-  require_outside("TM_BARRIER");
-  if (program_phases.threads() == 0) {
-    misuse("a barrier does not know how many threads meet; call TM_BARRIER_INIT first");
-  }
-  Alarm never_raised;
-  program_phases.wait_for(program_phases.arrive(), never_raised);
+  prepare_to_arrive("TM_BARRIER");
+  Speculation* speculation = hardware_tracks_plain_accesses() ? own_speculation() : nullptr;
+  if (speculation == nullptr) return meet();
+  const uint64_t phase = program_phases.arrive();
+  if (!program_phases.has_reached(phase)) speculation->pass_in_hardware(phase, kHardwareDepth);
 }
+
+void tm_barrier_spec(long depth, void* frame_end) {
+  prepare_to_arrive("TM_BARRIER_SPEC");
+  if (depth < 0) {
+    misuse("TM_BARRIER_SPEC(%ld) is not a number of transactions; give 0 or more", depth);
+  }
+  Speculation* speculation = depth != 0 ? own_speculation() : nullptr;
+  if (speculation == nullptr) return meet();
+  const uint64_t phase = program_phases.arrive();
+  if (program_phases.has_reached(phase)) return;
+  if (hardware_tracks_plain_accesses()) return speculation->pass_in_hardware(phase, depth);
+  speculation->pass(phase, depth, __builtin_dwarf_cfa(), frame_end);
+}
+
+void tm_barrier_sync() { require_outside("TM_BARRIER_SYNC"); }

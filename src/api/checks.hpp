@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/ahead/speculation.hpp"
 #include "runtime/lifecycle.hpp"
 #include "runtime/transaction.hpp"
 
@@ -11,10 +12,12 @@ inline Transaction& require_inside(const char* macro) {
   return *tx;
 }
 
+// Transactions that run ahead of a barrier are not over until they commit, so this waits for that.
 inline void require_outside(const char* macro) {
   if (const Transaction* tx = current_if_inside()) {
     misuse("%s inside the transaction that began at %s; call it after TM_END", macro, tx->site);
   }
+  finish_speculation();
 }
 
 inline Transaction& registered_transaction() { return Transaction::from(tm_registered_thread()); }

@@ -14,6 +14,7 @@ namespace {
 
 void dispose(void* block, Action::Kind kind) {
   if (block == nullptr) return;
+  finish_speculation();
   if (Transaction* tx = current_if_inside()) {
     add_action(*tx, {kind, block});
   } else if (nobody_can_read_unlinked()) {

@@ -29,6 +29,7 @@ void on_thread_exit(void* /*descriptor*/) {
     misuse("a thread exited inside the transaction that began at %s; end it with TM_END first",
            tx->site);
   }
+  if (Speculation* speculation = pending_speculation()) speculation->forbid_return();
   tm_thread_exit();
 }
 

@@ -17,11 +17,19 @@ enum class Cause {
   irrevocable,     // it must run alone
   read_only,       // it wrote, against its hint
   memory,          // a log could not grow
+  hardware_conflict,
+  hardware_capacity,
+  hardware_lock,   // the fallback lock was taken
+  hardware_order,  // its turn had not come
+  hardware_other,  // an interrupt, a system call, or something that only software can do
 };
 
 inline constexpr const char* kCauseNames[] = {
-    "aborts_read_conflict", "aborts_write_conflict", "aborts_killed",    "aborts_restart",
-    "aborts_cancel",        "aborts_irrevocable",    "aborts_read_only", "aborts_memory",
+    "aborts_read_conflict",     "aborts_write_conflict", "aborts_killed",
+    "aborts_restart",           "aborts_cancel",         "aborts_irrevocable",
+    "aborts_read_only",         "aborts_memory",         "aborts_hardware_conflict",
+    "aborts_hardware_capacity", "aborts_hardware_lock",  "aborts_hardware_order",
+    "aborts_hardware_other",
 };
 
 // Only conflicts lead to back-off and count towards TM_RETRY_LIMIT.
@@ -33,6 +41,15 @@ enum class Event {
   commits_guaranteed,  // without validation, holding the turn
   turn_wait_ns,
   clock_wraps,
+  commits_hardware,
+  commits_rollback_only,  // those among them whose reads were not tracked
+  commits_fallback,       // in software, on a hardware engine
+  mutex_elisions,
+  barriers_passed_early,  // arrivals that did not wait
+  speculations_lost,
+  commits_spec_normal,   // ran ahead, and found the barrier open at an end
+  commits_spec_barrier,  // ran ahead, and waited at the next barrier or TM_BARRIER_SYNC
+  commits_spec_limit,    // ran ahead, and waited at the depth limit
   auto_switches,
   auto_threads_held_back,
   auto_writing_commits,
@@ -50,6 +67,15 @@ inline constexpr const char* kEventNames[] = {
     "commits_guaranteed",
     "turn_wait_ns",
     "clock_wraps",
+    "commits_hardware",
+    "commits_rollback_only",
+    "commits_fallback",
+    "mutex_elisions",
+    "barriers_passed_early",
+    "speculations_lost",
+    "commits_spec_normal",
+    "commits_spec_barrier",
+    "commits_spec_limit",
     "auto_switches",
     "auto_threads_held_back",
     "auto_writing_commits",

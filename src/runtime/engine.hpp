@@ -19,6 +19,13 @@ struct Access {
   decltype(tm_thread::reduce) reduce;
 };
 
+// How an attempt in a hardware transaction gets its turn, which must stay out of its read set.
+struct HardwareAttempt {
+  bool (*try_take_turn)(Transaction&);
+  void (*take_turn)(Transaction&);
+  bool tracks_plain_accesses;  // false for a model
+};
+
 struct Engine {
   // Once, before the first transaction. May be null.
   void (*start)() = nullptr;
@@ -36,6 +43,9 @@ struct Engine {
 
   // In the child of a fork: forgets what other threads held outside the gate. May be null.
   void (*after_fork)() = nullptr;
+
+  // Whether any code may run ahead of a barrier in its hardware transactions. May be null.
+  bool (*runs_plain_code_ahead)() = nullptr;
 
   // Speculative writes go to memory before the commit.
   bool writes_in_place = false;

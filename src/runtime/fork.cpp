@@ -3,6 +3,7 @@
 #include <pthread.h>
 
 #include "platform/message.hpp"
+#include "runtime/ahead/speculation.hpp"
 #include "runtime/lifecycle.hpp"
 #include "runtime/registry.hpp"
 
@@ -13,6 +14,9 @@ namespace {
 bool needs_gate() { return current_if_inside() == nullptr; }
 
 void before_fork() {
+  if (const Speculation* ahead = pending_speculation(); ahead && ahead->has_open_attempt()) {
+    misuse("fork while running ahead of a barrier cannot be undone; call TM_BARRIER_SYNC first");
+  }
   if (needs_gate()) {
     gate.close();
   } else if (!current_if_inside()->is_irrevocable()) {

@@ -6,6 +6,7 @@
 
 #include "order/positions.hpp"
 #include "platform/message.hpp"
+#include "runtime/ahead/speculation.hpp"
 #include "runtime/direct.hpp"
 #include "runtime/outside.hpp"
 #include "runtime/retry.hpp"
@@ -90,12 +91,11 @@ void roll_back(Transaction& tx, Cause cause) {
   return_to(tx, tx.start, TM_RESTARTED);
 }
 
-void mark_outside(Transaction& tx) {
-  tx.depth = 0;
-  tx.checkpoint = &tx.start.checkpoint;
-}
-
 [[gnu::noinline]] void begin_sequenced(Transaction& tx, uint64_t position) {
+  if (is_speculating(tx)) {
+    if (Speculation::of(tx).begin_inner()) return;
+    if ((tx.flags & TM_FLAG_ORDERED) == 0) return begin_attempt(tx);
+  }
   tx.sequencer = tx.standing_sequencer != nullptr ? tx.standing_sequencer : &program_positions;
   tx.flags |= T::kSequenced;
   tx.ticket.has_position = (tx.flags & TM_FLAG_ORDERED) != 0;
@@ -122,7 +122,7 @@ void mark_outside(Transaction& tx) {
 
 [[gnu::noinline]] void end_nested(Transaction& tx) {
   if (!tx.savepoints.empty() && tx.savepoints.back().depth == tx.depth) close_savepoint(tx);
-  --tx.depth;
+  if (--tx.depth == 1 && tx.runs_ahead()) Speculation::of(tx).end_inner();
 }
 
 [[gnu::noinline]] void finish_unusual_commit(Transaction& tx) {
@@ -158,6 +158,8 @@ void begin(Transaction& tx, unsigned flags, uint64_t position, const char* site,
   start_attempt(tx);
 }
 
+void begin_attempt(Transaction& tx) { start_attempt(tx); }
+
 void end(Transaction& tx) {
   if (tx.depth != 1) [[unlikely]]
     return end_nested(tx);
@@ -175,7 +177,9 @@ void restart(Transaction& tx, Cause cause) {
   if (tx.is_irrevocable()) {
     misuse("TM_RESTART after TM_IRREVOCABLE cannot undo what has happened; restart before it");
   }
+  if (tx.runs_ahead()) Speculation::of(tx).before_rollback();
   roll_back(tx, cause);
+  if (tx.runs_ahead()) Speculation::of(tx).after_rollback(cause);
   if (cause == Cause::memory) release_logs(tx);
   if (cause == Cause::read_only) tx.flags &= ~TM_FLAG_READ_ONLY;
   if (cause == Cause::irrevocable || cause == Cause::memory ||
@@ -189,6 +193,10 @@ void restart(Transaction& tx, Cause cause) {
 }
 
 void rerun(Transaction& tx, Cause cause, const Access& mode) {
+  if (tx.runs_ahead()) {  // it may have to go back to the barrier, so the engine must let go
+    tx.use(mode);
+    restart(tx, cause);
+  }
   undo_writes(tx);
   forget_attempt(tx, cause);
   tx.use(mode);

@@ -17,6 +17,14 @@ void begin(Transaction& tx, unsigned flags, uint64_t position, const char* site,
            ReturnPoint::Resume resume);
 void end(Transaction& tx);
 
+// Enters the gate and calls the engine's begin.
+void begin_attempt(Transaction& tx);
+
+inline void mark_outside(Transaction& tx) {
+  tx.depth = 0;
+  tx.checkpoint = &tx.start.checkpoint;
+}
+
 // Rolls back, leaves the gate, backs off after a conflict, and runs the transaction again.
 [[noreturn]] void restart(Transaction& tx, Cause cause);
 

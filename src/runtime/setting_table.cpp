@@ -36,6 +36,8 @@ constexpr Setting kTable[] = {
      "How long a wait may see no progress before stderr explains it; 0 is never"},
     {"TM_RETRY_LIMIT", "64", integer<&S::retry_limit, 1, 1'000'000>(), kForEveryEngine,
      "Conflicts in a row after which a transaction runs alone"},
+    {"TM_HTM_RETRIES", "8", integer<&S::htm_retries, 0, 100>(), kForHardware,
+     "Retries in hardware after a conflict or an interrupt"},
     {"TM_LOCK_TABLE_SIZE", "131072", power_of_two<&S::lock_table_size, 1, (1 << 28)>(),
      kForLockTable, "Entries in the table of locks and timestamps"},
     {"TM_STRIPE_BYTES", "auto",

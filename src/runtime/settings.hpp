@@ -26,6 +26,7 @@ struct Settings {
   double stall_seconds;
   uint64_t threads;
   uint64_t retry_limit;
+  uint64_t htm_retries;
   uint64_t lock_table_size;
   uint64_t stripe_bytes;
   uint64_t clock_limit;
@@ -42,6 +43,7 @@ enum Topic : unsigned {
   kForLockTable = 1 << 1,
   kForFilters = 1 << 2,
   kForAuto = 1 << 15,
+  kForHardware = 1 << 12,
 };
 
 struct Parser {

@@ -19,6 +19,15 @@ constexpr int kReportFormat = 1;
 
 char* report_path;  // absolute where it can be, since the program may change its directory
 
+// The first of TMbarrier's four commit paths; 0 if no thread has passed a barrier early.
+uint64_t nonspeculative_commits(Counters& sum) {
+  const uint64_t ahead = sum[Event::commits_spec_normal].get() +
+                         sum[Event::commits_spec_barrier].get() +
+                         sum[Event::commits_spec_limit].get();
+  const uint64_t all = sum[Event::commits].get();
+  return sum[Event::barriers_passed_early].get() != 0 && all > ahead ? all - ahead : 0;
+}
+
 // Calls visit(name, total) for every total.
 template <class Visit>
 void for_each_total(Visit visit) {
@@ -32,6 +41,7 @@ void for_each_total(Visit visit) {
   }
   for (const Counter& counter : sum.aborts) aborts += counter.get();
   for (size_t i = 0; i < std::size(sum.events); ++i) visit(kEventNames[i], sum.events[i].get());
+  visit("commits_nonspeculative", nonspeculative_commits(sum));
   visit("aborts", aborts);
   for (size_t i = 0; i < std::size(sum.aborts); ++i) visit(kCauseNames[i], sum.aborts[i].get());
 }

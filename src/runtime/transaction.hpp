@@ -36,6 +36,7 @@ struct Transaction : tm_thread {
   static constexpr unsigned kIrrevocable = 1 << 11;
   static constexpr unsigned kHasActions = 1 << 12;
   static constexpr unsigned kRollingBack = 1 << 13;
+  static constexpr unsigned kAhead = 1 << 20;  // of a barrier; see runtime/ahead/speculation.hpp
   static constexpr unsigned kRuntimeFlags = ~0U << 8;
 
   // Work that the runtime does between the program and the engine; see runtime/layers.hpp.
@@ -70,6 +71,7 @@ struct Transaction : tm_thread {
   }
 
   bool is_irrevocable() const { return (flags & kIrrevocable) != 0; }
+  bool runs_ahead() const { return (flags & kAhead) != 0; }
   LogView<uint64_t*> stripes_read() { return LogView<uint64_t*>(read_log); }
   UndoLog undo() { return UndoLog(undo_log); }
 
@@ -90,11 +92,13 @@ struct Transaction : tm_thread {
   Log<Action> actions;
   Log<Savepoint> savepoints;
   Log<Change> changes;
-  Rival winner;  // set by an engine that gives way, for the back-off
+  const HardwareAttempt* hardware = nullptr;  // null in software
+  Rival winner;                               // set by an engine that gives way, for the back-off
 
   // The thread.
   unsigned number = 0;                      // from 1; its mark in lock words
   Sequencer* standing_sequencer = nullptr;  // for every transaction, in place of the positions
+  Sequencer* speculation = nullptr;         // made at its first speculative barrier
   Ticket ticket;
   Counters counters;
   Random random;

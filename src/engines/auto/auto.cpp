@@ -104,6 +104,11 @@ Mode mode_for_newcomer(Transaction& tx) {
   return mode == Mode::direct || is_ordered ? chooser.for_company(is_ordered) : mode;
 }
 
+// An owner cannot run ahead of a barrier, since the threads that it waits for must get in.
+bool needs_company(const Transaction& tx) {
+  return tx.runs_ahead() && is_measured() && registry.has_company();
+}
+
 // Outside the gate, for a thread that is not the owner in a mode that has one.
 void join(Transaction& tx) {
   const bool queues = switchboard.mode() == Mode::serial && tx.sequencer == nullptr;
@@ -113,7 +118,7 @@ void join(Transaction& tx) {
     if (is_review_due(tx)) review(tx);  // the owner's transactions may be too long to get to it
   }
   deciding.lock();
-  if (!switchboard.is_speculative() && switchboard.owner() != &tx) {
+  if (!switchboard.is_speculative() && (switchboard.owner() != &tx || needs_company(tx))) {
     const Mode mode = mode_for_newcomer(tx);
     gate.close();
     switch_to(mode, tx);
@@ -129,7 +134,7 @@ void join(Transaction& tx) {
   }
   versions.wrap_around_if_due(tx);  // here, since the mode may change meanwhile
   while (!switchboard.is_speculative()) {
-    if (switchboard.owner() != &tx) {
+    if (switchboard.owner() != &tx || needs_company(tx)) {
       step_outside(tx, [&] { join(tx); });
     } else if (try_take_turn(tx)) {
       // After TM_RESTART the program may be waiting for a thread that is waiting for the lease.

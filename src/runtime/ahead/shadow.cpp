@@ -1,0 +1,87 @@
+#include "runtime/ahead/shadow.hpp"
+
+#include <utility>
+
+#include "runtime/ahead/speculation.hpp"
+#include "runtime/entry_points.hpp"
+#include "runtime/lifecycle.hpp"
+
+namespace libtm::core {
+namespace {
+
+uint64_t shadowed_read(Transaction& tx, const void* address, size_t size) {
+  return Speculation::of(tx).shadow().read(tx, address, size);
+}
+
+void shadowed_write(Transaction& tx, void* address, uint64_t bits, size_t size) {
+  Speculation::of(tx).shadow().write(tx, address, bits, size);
+}
+
+constexpr Access kShadowed = access_of<shadowed_read, shadowed_write>();
+
+}  // namespace
+
+void Shadow::cover(Transaction& tx, bool writes_through) {
+  writes_through_ = writes_through;
+  resume_covering(tx);
+}
+
+void Shadow::resume_covering(Transaction& tx) {
+  engine_mode_ = tx.access;
+  tx.use(kShadowed);
+}
+
+void Shadow::uncover(Transaction& tx) {
+  if (engine_mode_ != nullptr) tx.use(*std::exchange(engine_mode_, nullptr));
+}
+
+void Shadow::catch_up(Transaction& tx) {
+  uncover(tx);
+  for (const Read& read : reads_) {
+    if (load_shared(read.address, read.size) != read.bits) restart(tx, Cause::read_conflict);
+  }
+  tx.presence.become(Activity::running);
+  if (!writes_through_) {
+    for (const Update& update : writes_) {
+      update.for_each_write([&](void* address, uint64_t bits, size_t size) {
+        tx.access->write(&tx, address, bits, size);
+      });
+    }
+  }
+  clear();
+}
+
+void Shadow::clear() {
+  constexpr size_t kMostKept = 1 << 14;
+  if (reads_.size() > kMostKept) reads_.release();
+  if (writes_.size() > kMostKept) writes_.release();
+  reads_.clear();
+  writes_.clear();
+}
+
+uint64_t Shadow::read(Transaction& tx, const void* address, size_t size) {
+  if (tx.is_in_own_frames(address)) return load_shared(address, size);
+  restart_if_killed(tx);
+  if (!writes_through_ && Speculation::of(tx).has_barrier_opened()) {
+    catch_up(tx);
+    return tx.access->read(&tx, address, size);
+  }
+  return writes_.read(address, size, [&] {
+    uncover(tx);
+    const uint64_t bits = tx.access->read(&tx, address, size);
+    resume_covering(tx);
+    const bool has_own_bytes = writes_through_ && writes_.find(Lane(address, size).word) != nullptr;
+    reads_.push({address, has_own_bytes ? load_shared(address, size) : bits, size});
+    return bits;
+  });
+}
+
+void Shadow::write(Transaction& tx, void* address, uint64_t bits, size_t size) {
+  writes_.write(address, bits, size);
+  if (!writes_through_) return;
+  uncover(tx);
+  tx.access->write(&tx, address, bits, size);
+  resume_covering(tx);
+}
+
+}  // namespace libtm::core

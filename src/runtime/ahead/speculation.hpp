@@ -1,0 +1,107 @@
+// TMbarrier: Pedrero, "Soporte de Reducciones y Orden en Sistemas de Memoria Transaccional", 2018,
+// algorithms 9 to 11, for hardware and software engines alike.
+//
+// A thread that is early at a barrier runs its next transactions nested in an outer one, whose turn
+// comes when the barrier opens. Between two of them the outer attempt stays open while the thread
+// counts as outside a transaction.
+#pragma once
+
+#include <cstdint>
+
+#include "order/lookahead.hpp"
+#include "order/phases.hpp"
+#include "platform/saved_frames.hpp"
+#include "runtime/ahead/shadow.hpp"
+#include "runtime/transaction.hpp"
+
+namespace libtm::core {
+
+// One thread's. It is the thread's standing sequencer from an early arrival to the commit.
+class Speculation final : public Sequencer {
+ public:
+  static Speculation& of(Transaction& tx) { return *static_cast<Speculation*>(tx.speculation); }
+
+  // Null if there is no memory.
+  static Speculation* find_or_create(Transaction& tx);
+
+  // ---- At a barrier that opens with `phase` ----
+
+  // Starts the outer transaction at once, in hardware that tracks every access; or else waits.
+  void pass_in_hardware(uint64_t phase, uint64_t depth);
+
+  // Lets the next begin start it. The caller's frames lie from `frame_begin` to `frame_end`.
+  void pass(uint64_t phase, uint64_t depth, const void* frame_begin, const void* frame_end);
+
+  // Outside a transaction: waits for the barrier and commits. It may go back to the barrier.
+  void finish();
+
+  // ---- From the life cycle of a transaction ----
+
+  // False if the speculation is over and the transaction must begin as any other.
+  bool begin_inner();
+  void end_inner();
+  void before_rollback() { shadow_.uncover(tx_); }
+
+  // Returns if the transaction must now restart as any other.
+  void after_rollback(Cause cause);
+
+  // Whether to run ahead again after an attempt has failed.
+  bool should_retry(Cause cause);
+
+  // For a thread whose stack has unwound.
+  void forbid_return() { can_return_ = false; }
+
+  bool has_open_attempt() const { return is_open_; }
+  bool has_barrier_opened() const { return program_phases.has_reached(phase_); }
+  Shadow& shadow() { return shadow_; }
+
+  bool try_take_turn(Ticket& /*ticket*/) override { return has_barrier_opened(); }
+  bool take_turn(Ticket& ticket, Alarm& alarm) override;
+  void pass_turn(Ticket& ticket) override;
+
+ private:
+  explicit Speculation(Transaction& tx) : tx_(tx) {}
+
+  void arrive_early(uint64_t phase, uint64_t depth);
+  bool open(bool needs_hardware);
+  bool begin_first();
+  bool begin_next();
+  void step_between();
+  bool is_at_limit() const;
+  void commit(Event path);
+  void forget_attempt();
+  void wait_and_stop();
+  bool tracks_plain_accesses() const;
+
+  Transaction& tx_;
+  uint64_t phase_ = 0;  // tx.order
+  uint64_t depth_ = 1;
+  uint64_t ended_ = 0;  // inner transactions in the open attempt
+  bool is_open_ = false;
+  bool has_frames_ = false;  // a rollback goes to the barrier, not to the transaction's begin
+  bool can_return_ = true;
+  unsigned outer_flags_ = 0;
+  uintptr_t frame_begin_ = 0;
+  Event path_ = Event::commits_spec_normal;
+  Lookahead lookahead_;
+  Shadow shadow_;
+  SavedFrames frames_;
+};
+
+inline bool is_speculating(const Transaction& tx) {
+  return tx.standing_sequencer != nullptr && tx.standing_sequencer == tx.speculation;
+}
+
+// The calling thread's, if it is speculating and outside a transaction; or null.
+inline Speculation* pending_speculation() {
+  Transaction* tx = current_if_registered();
+  return tx != nullptr && tx->depth == 0 && is_speculating(*tx) ? &Speculation::of(*tx) : nullptr;
+}
+
+// Before anything that cannot be repeated or that waits for other threads.
+inline void finish_speculation() {
+  if (Speculation* speculation = pending_speculation()) [[unlikely]]
+    speculation->finish();
+}
+
+}  // namespace libtm::core

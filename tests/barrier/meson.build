@@ -1,0 +1,12 @@
+if not check_dep.found()
+  subdir_done()
+endif
+
+barrier_tests = executable(
+  'barrier-tests', 'phases.c', 'race.c', 'running_ahead.c', 'going_back.c',
+  dependencies: check_suite_dep,
+)
+
+foreach engine : tm_engines
+  test('barrier-' + engine, barrier_tests, env: {'TM_ALGO': engine}, suite: 'barrier', timeout: 600)
+endforeach

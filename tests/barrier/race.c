@@ -1,0 +1,48 @@
+#include "race.h"
+
+static void (*early_body)(void), (*late_body)(void);
+static test_flag may_go, has_finished;
+
+static bool engine_is(const char* name) { return strcmp(tm_engine_name(), name) == 0; }
+
+static bool may_be_real_hardware(void) {
+#ifdef __powerpc64__
+  return engine_has(ROLLS_BACK_DIRECT_STORES);
+#else
+  return engine_is("tsx") || engine_is("power8");
+#endif
+}
+
+bool visibly_runs_ahead(void) {
+  return !engine_is("lock") && !engine_is("tpo") && !may_be_real_hardware();
+}
+
+bool runs_ahead_in_software(void) {
+  return visibly_runs_ahead() && !engine_is("htm-sim") && !setting_is("TM_HTM", "model");
+}
+
+void let_late_thread_go(void) { raise_flag(&may_go); }
+
+void let_late_thread_finish(void) {
+  let_late_thread_go();
+  await_flag_if(visibly_runs_ahead(), &has_finished);
+}
+
+static void take_part(const test_thread* self) {
+  if (self->id == 0) return early_body();
+  await_flag_if(visibly_runs_ahead(), &may_go);
+  if (late_body) late_body();
+  TM_BARRIER();
+  raise_flag(&has_finished);
+}
+
+void race(void (*early)(void), void (*late)(void)) {
+  early_body = early;
+  late_body = late;
+  run_threads(2, take_part, NULL);
+}
+
+uint64_t speculative_commits(void) {
+  return tm_stat("commits_spec_normal") + tm_stat("commits_spec_barrier") +
+         tm_stat("commits_spec_limit");
+}
