@@ -119,7 +119,7 @@ def test_comparison(plotting_bench, format_1):
         if run["engine"] == "swiss":
             run["seconds"] /= 2
         elif run["variant"] == "mutex":
-            run["seconds"] *= {1: 0.9, 2: 1.2}[run["repetition"]]
+            run["seconds"] *= {1: 0.98, 2: 1.04}[run["repetition"]]
     Path("b.json").write_text(json.dumps(document))
     assert plotting_bench("--compare", format_1, "b.json", "--out", "out") == 0
     cases = {c["case"].replace(" tm ", " ").split()[2]: c
@@ -138,3 +138,9 @@ def test_sets_with_nothing_in_common(bench, format_1):
 def test_a_terminal_without_unicode(bench, format_1, monkeypatch):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding="ascii"))
     assert bench("--compare", format_1, format_1) == 0
+
+
+def test_a_misspelt_setting_is_pointed_out(bench):
+    bench.plan(SWEEP, "--set", "TM_BACKOF=none", "--set", "TM_CM=polka")
+    for text in (bench.out, Path("out/index.html").read_text()):
+        assert re.findall(r"libtm has no setting (\w+)", text) == ["TM_BACKOF"]

@@ -35,7 +35,7 @@ class Pair:
         if not ratio.interval:
             return "too few runs"
         if not ratio.differs_from(1):
-            return "within noise"
+            return "too noisy to tell" if ratio.spans_more_than(4) else "within noise"
         return "B is faster" if ratio.value < 1 else "B is slower"
 
 

@@ -15,6 +15,9 @@ class Estimate:
     value: float
     interval: tuple[float, float] | None  # None if it rests on a single run.
 
+    def spans_more_than(self, factor: float) -> bool:
+        return self.interval is not None and 0 < self.interval[0] * factor < self.interval[1]
+
     def differs_from(self, value: float) -> bool:
         return self.interval is not None and not self.interval[0] <= value <= self.interval[1]
 

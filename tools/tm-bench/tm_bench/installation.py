@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 from dataclasses import dataclass
@@ -69,6 +70,10 @@ class Installation:
     @cached_property
     def native_engines(self) -> list[str]:
         return self._ask("tm-info", "--engines", "--native").split()
+
+    @cached_property
+    def settings(self) -> list[str]:
+        return re.findall(r"^\s*(TM_\w+)=", self._ask("tm-info"), re.M)
 
     @cached_property
     def workloads(self) -> list[Workload]:

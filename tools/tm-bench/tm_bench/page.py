@@ -61,10 +61,11 @@ class Page:
             self._parts.append(f'<p class="{style}">{escape(text)}</p>')
 
     def table(self, table: Table, folded_as: str = "") -> None:
-        head = "".join(f"<th>{escape(text)}</th>" for text in table.header)
+        header, *lines = table.lines()
+        head = "".join(f"<th>{escape(text)}</th>" for text in header)
         body = "\n".join(('<tr class="failed">' if row.failed else "<tr>")
-                         + "".join(f"<td>{escape(text)}</td>" for text in row.texts) + "</tr>"
-                         for row in table.rows)
+                         + "".join(f"<td>{escape(text)}</td>" for text in line) + "</tr>"
+                         for row, line in zip(table.rows, lines))
         html = (f'<div class="table"><table><caption>{escape(table.caption)}</caption>'
                 f"<thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>")
         if folded_as:

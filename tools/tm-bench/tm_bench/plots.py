@@ -6,7 +6,7 @@ import textwrap
 from typing import Any
 
 import matplotlib  # type: ignore
-from matplotlib import figure, ticker
+from matplotlib import figure, ticker, transforms
 
 from . import palette
 from .charts import Chart, Series
@@ -66,19 +66,24 @@ def _value_axis(axes: Any, direction: str, chart: Chart) -> None:
     # A very wide interval runs off the plot, where it would flatten everything else.
     top = min(1.5 * largest, max(e.interval[1] if e.interval else e.value for e in known))
     axis = getattr(axes, f"{direction}axis")
+    bottom = 0
     if chart.plot == "speedup":
         top = max(top, 1)
         line = axes.axhline if direction == "y" else axes.axvline
         line(1, color=GREY, linewidth=0.8, linestyle=(0, (2, 3)))
     elif chart.plot == "commit-rate":
         top = 100
+        # Lines may zoom in; the length of a bar must start from zero.
+        if _positions(chart.x_values):
+            bottom = 10 * min(9, int(min(e.value for e in known) / 10))
     elif chart.plot == "memory":
         if largest > 30 * min(e.value for e in known if e.value):
             getattr(axes, f"set_{direction}scale")("symlog", linthresh=1000, linscale=0.5)
             axis.set_major_locator(ticker.FixedLocator([0, *(10**n for n in range(3, 13))]))
             top *= 1.5
         axis.set_major_formatter(ticker.FuncFormatter(_size))
-    axes.set(**{f"{direction}lim": (0, 1.05 * top), f"{direction}label": chart.quantity.axis})
+    axes.set(**{f"{direction}lim": (bottom, top + 0.05 * (top - bottom)),
+                f"{direction}label": chart.quantity.axis})
     axes.grid(axis=direction)
 
 
@@ -90,6 +95,10 @@ def _positions(values: list[str]) -> list[float] | None:
     return numbers if len(numbers) > 1 and all(map(math.isfinite, numbers)) else None
 
 
+def _with_separators(label: str) -> str:
+    return f"{int(label):,}" if label.isdecimal() else label
+
+
 def _numeric_axis(axes: Any, labels: list[str], positions: list[float]) -> None:
     ordered = sorted(set(positions))
     if any(b - a < (ordered[-1] - ordered[0]) / 15 for a, b in zip(ordered, ordered[1:])):
@@ -97,17 +106,25 @@ def _numeric_axis(axes: Any, labels: list[str], positions: list[float]) -> None:
             axes.set_xscale("log")
         elif ordered[0] == 0:
             axes.set_xscale("symlog", linthresh=ordered[1], linscale=0.5)
-    axes.set_xticks(positions, labels)
+    axes.set_xticks(positions, [_with_separators(label) for label in labels])
     axes.xaxis.set_minor_locator(ticker.NullLocator())
 
 
 def _line(axes: Any, chart: Chart, series: Series, style: int, positions: list[float]) -> Any:
     points = sorted(zip(positions, _along(chart, series)), key=lambda point: point[0])
     values, whiskers = _spread([estimate for _, estimate in points])
-    return axes.errorbar(
+    line, caps, stems = axes.errorbar(
         [x for x, _ in points], values, whiskers, color=palette.colour(series.case), markersize=4,
         linestyle=palette.DASHES[style % len(palette.DASHES)], linewidth=1.5,
-        marker=palette.MARKERS[style % len(palette.MARKERS)], **WHISKERS).lines[0]
+        marker=palette.MARKERS[style % len(palette.MARKERS)], **WHISKERS)
+    for whisker in (*caps, *stems):
+        whisker.set_alpha(0.5)
+    # A nudge sideways, so that the series do not hide each other's points and whiskers.
+    count = len(chart.series)
+    nudge = (chart.series.index(series) - (count - 1) / 2) * min(3, 18 / count)
+    for part in (line, *caps, *stems):
+        part.set_transform(transforms.offset_copy(axes.transData, axes.figure, nudge, 0, "points"))
+    return line
 
 
 def _bar_look(series: Series, style: int) -> dict[str, Any]:
@@ -176,7 +193,8 @@ def _abort_causes(chart: Chart, colours: dict[str, str]) -> Any:
     for cause, colour in colours.items():
         widths = [own.get(cause, 0) for own in causes]
         if any(widths):
-            entries.append((axes.barh(range(len(rows)), widths, 0.7, left, color=colour), cause))
+            entries.append((axes.barh(range(len(rows)), widths, 0.7, left, color=colour),
+                            cause.replace("_", " ")))
             left = [a + b for a, b in zip(left, widths)]
     values, whiskers = _spread([cell.aborts() for _, cell in rows])
     axes.errorbar(values, range(len(rows)), xerr=whiskers, fmt="none", ecolor=GREY, **WHISKERS)

@@ -42,6 +42,8 @@ def new_results(plan: Plan, jobs: list[Job], installation: Installation) -> Resu
         environment={name: value for name, value in base_environment().items()
                      if name.startswith("TM_") or name == "LD_PRELOAD"},
         programs={path: _digest(path) for path in sorted({job.command[0] for job in jobs})},
+        unknown_settings=sorted({name for e in plan.experiments for name in e.settings
+                                 if name.startswith("TM_") and name not in installation.settings}),
         sections=[Section(e.title, e.description, e.x, e.plots) for e in plan.experiments],
         cases=[job.case for job in jobs],
         planned_runs=sum(job.experiment.repetitions for job in jobs),

@@ -52,6 +52,7 @@ class Results:
     machine: dict[str, str]
     environment: dict[str, str]
     programs: dict[str, str]
+    unknown_settings: list[str]
     sections: list[Section]
     cases: list[Case]
     planned_runs: int
@@ -126,7 +127,8 @@ def from_json(text: str) -> Results:
     sections = [Section(_typed(s["title"], str), _typed(s["description"], str), _typed(s["x"], str),
                         [plot for plot in s["plots"] if plot in PLOTS])
                 for s in document["sections"]]
-    return Results(title, started, version, commit, machine, environment, programs, sections,
+    return Results(title, started, version, commit, machine, environment, programs,
+                   [_typed(name, str) for name in document["unknown_settings"]], sections,
                    [_case_from_json(entry) for entry in document["cases"]],
                    _typed(document["planned_runs"], int),
                    [run_from_json(entry) for entry in document["runs"]])

@@ -1,5 +1,6 @@
 """The report's tables, as texts that the terminal and the page share."""
 
+import itertools
 import math
 import statistics
 from dataclasses import dataclass, field
@@ -23,8 +24,14 @@ class Table:
     header: list[str]
     rows: list[Row] = field(default_factory=list)
 
+    def lines(self) -> list[list[str]]:
+        """The header, then the rows, without the columns that are empty."""
+        used = [any(column) for column in zip(*(row.texts for row in self.rows))]
+        return [list(itertools.compress(line, used))
+                for line in (self.header, *(row.texts for row in self.rows))]
+
     def as_text(self) -> str:
-        lines = [self.header, *(row.texts for row in self.rows)]
+        lines = self.lines()
         widths = [max(map(len, column)) for column in zip(*lines)]
         return "\n".join([self.caption, *(
             "  " + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)])
@@ -41,6 +48,8 @@ def with_interval(estimate: Estimate | None) -> str:
         return ""
     if not estimate.interval or estimate.interval[0] == estimate.interval[1]:
         return number(estimate.value)
+    if estimate.spans_more_than(1000):
+        return f"{number(estimate.value)} (too noisy)"
     return f"{number(estimate.value)} ({' to '.join(map(number, estimate.interval))})"
 
 
@@ -72,7 +81,7 @@ def _ranking(caption: str, cells: list[Cell]) -> Table:
         if len(times) < len(fastest):
             note = f"on {len(times)} of {len(fastest)} inputs"
         elif rank > 1 and gap.interval and not gap.differs_from(1):
-            note = "within noise of the first"
+            note = "too noisy to tell" if gap.spans_more_than(4) else "within noise of the first"
         rates = [rate.value for cell in entries[name] if (rate := cell.commit_rate())]
         table.rows.append(Row([str(rank), name, f"{slowdown[name]:.2f}",
                                with_interval(estimates.geometric_mean(times)),
@@ -127,7 +136,8 @@ def origin(results: Results) -> str:
 
 
 def warnings(results: Results) -> list[str]:
-    notes = []
+    notes = [f"libtm has no setting {name}; see tm-info. Unless the program itself reads it, "
+             "its values differ only by chance." for name in results.unknown_settings]
     if len(results.runs) < results.planned_runs:
         notes.append(f"Incomplete: {len(results.runs)} of {results.planned_runs} runs are done.")
     by_workload = grouped((run for run in results.runs if run.ok and run.case.engine),
