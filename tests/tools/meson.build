@@ -1,10 +1,17 @@
 pytest_python = find_program('/usr/bin/python3', 'python3', native: true, required: false)
-if (not meson.is_cross_build() and get_option('programs') and pytest_python.found()
-    and run_command(pytest_python, '-c', 'import tomllib, matplotlib, pytest', check: false).returncode() == 0)
+if meson.is_cross_build() or not get_option('programs') or not pytest_python.found()
+  subdir_done()
+endif
+
+has_modules = run_command(pytest_python, '-c', 'import tomllib, matplotlib, pytest', check: false)
+if has_modules.returncode() == 0
   test(
     'tm-bench',
     pytest_python,
-    args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', meson.current_source_dir() / 'tm_bench_tests'],
+    args: [
+      '-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider',
+      meson.current_source_dir() / 'tm_bench_tests',
+    ],
     env: {'BENCH_LAUNCHER': meson.project_build_root() / 'tools' / 'tm-bench' / 'tm-bench'},
     suite: 'tools',
     timeout: 600,

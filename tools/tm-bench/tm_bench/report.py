@@ -23,7 +23,9 @@ def summary(results: Results) -> str:
 
 def write_report(results: Results, directory: Path, formats: list[str]) -> Path:
     cells = cells_of(results)
-    colours = palette.cause_colours(sorted({c for cell in cells for c in cell.abort_causes()}))
+    # In the library's order, and with those that never occurred, so that reports agree.
+    causes = dict.fromkeys(cause for run in results.runs for cause in run.abort_causes)
+    colours = palette.cause_colours([*causes, "other"])
     page = Page(results.title, directory)
     page.text(tables.origin(results), "quiet")
     page.text(METHOD, "quiet")
