@@ -105,3 +105,8 @@ def test_a_legacy_encoding_is_not_guessed(bench):
 def test_bad_flags(bench, arguments, message):
     assert bench(*arguments) == 2
     assert message in bench.err
+
+
+def test_an_oversized_plan(bench):
+    assert bench.plan(PLAN + "#" * (1 << 20)) == 2
+    assert "limit of 1 MiB" in bench.err

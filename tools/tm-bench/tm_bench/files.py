@@ -2,6 +2,7 @@
 
 import codecs
 import os
+from itertools import islice
 from pathlib import Path
 
 from . import BenchError
@@ -10,7 +11,8 @@ from . import BenchError
 def read_text(path: Path, limit_mib: int) -> str:
     try:
         with path.open("rb") as file:
-            data = file.read((limit_mib << 20) + 1)
+            # In pieces, since one read would allocate the whole limit.
+            data = b"".join(islice(iter(lambda: file.read(1 << 20), b""), limit_mib + 1))
     except OSError as error:
         raise BenchError(f"cannot read {path}: {error.strerror}") from error
     if len(data) > limit_mib << 20:
