@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <ctime>
+#include <utility>
 
 #include "platform/cpu.hpp"
 #include "platform/time.hpp"
@@ -24,6 +25,17 @@ constexpr uint64_t kShortestSleepNs = 50'000;
 // Relaxed throughout: both are only hints.
 std::atomic<unsigned> spin_limit{kSpinsWithOwnCore};
 std::atomic<uint64_t> stall_ns{0};
+
+// The thread's waits in a row that a whole spin did not end. The awaited thread may be sharing this
+// core, with another process on the rest; so spins get short, but for a trial now and then.
+[[gnu::tls_model("initial-exec")]] constinit thread_local unsigned futile_spins = 0;
+
+unsigned spin_budget() {
+  constexpr unsigned kTolerated = 2;
+  constexpr unsigned kWaitsPerTrial = 32;
+  const bool is_futile = futile_spins > kTolerated && futile_spins % kWaitsPerTrial != 0;
+  return is_futile ? kSpinsWhenCrowded : spin_limit.load(std::memory_order_relaxed);
+}
 
 timespec to_timespec(uint64_t nanoseconds) {
   return {static_cast<time_t>(nanoseconds / 1'000'000'000),
@@ -48,10 +60,17 @@ void Signal::wake(int threads) {
 }
 
 bool Waiter::pause() {
-  if (hints_.soon && spins_ < spin_limit.load(std::memory_order_relaxed)) {
-    ++spins_;
-    relax_cpu();
-    return false;
+  if (hints_.soon) {
+    if (spins_++ == 0) {
+      spin_budget_ = spin_budget();
+      futile_before_ = std::exchange(futile_spins, 0);  // stays 0 if the spin ends the wait
+    }
+    if (spins_ <= spin_budget_) {
+      relax_cpu();
+      return false;
+    }
+    futile_spins = futile_before_ + 1;
+    hints_.soon = false;
   }
   if (armed_as_ == 0 || signal_.word_.load() != armed_as_) {
     armed_as_ = signal_.arm();

@@ -58,6 +58,8 @@ class Waiter {
   Signal& signal_;
   WaitHints hints_;
   unsigned spins_ = 0;
+  unsigned spin_budget_ = 0;
+  unsigned futile_before_ = 0;
   unsigned sleeps_ = 0;
   uint32_t armed_as_ = 0;
   uint64_t timeout_ns_ = 0;
