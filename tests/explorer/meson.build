@@ -1,0 +1,54 @@
+# The explorer takes the place of ThreadSanitizer's runtime, and of malloc.
+if get_option('b_sanitize') != 'none' or meson.is_cross_build()
+  subdir_done()
+endif
+
+modelled = ['platform/fence.cpp', 'platform/pages.cpp', 'platform/time.cpp', 'platform/wait.cpp']
+explored_sources = files(
+  'model/entry_points.cpp', 'model/libc.cpp', 'model/platform.cpp', 'model/script.cpp',
+)
+foreach source : tm_sources
+  if fs.name(fs.parent(source)) / fs.name(source) not in modelled
+    explored_sources += source
+  endif
+endforeach
+explored_sources += run_command(
+  'sh', '-c', 'cd "$0" && LC_ALL=C ls programs/*.cpp', meson.current_source_dir(),
+  check: true,
+).stdout().split()
+
+# seeded_faults.py links its own copies with the same -Bsymbolic.
+explored_library = shared_module(
+  'explored', explored_sources,
+  cpp_args: tm_cpp_args + [
+    '-fsanitize=thread', '-g1',
+    '-include', meson.current_source_dir() / 'model/portable_fences.hpp',
+  ] + cxx.get_supported_arguments('-Wno-tsan', '--param=tsan-instrument-func-entry-exit=0'),
+  link_args: '-Wl,-Bsymbolic',
+  include_directories: internal_includes,
+  dependencies: tm_private_deps,
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: ['optimization=1', 'debug=false'],
+)
+
+explore = executable(
+  'explore',
+  'runner/accesses.cpp', 'runner/checker.cpp', 'runner/exhaustive.cpp', 'runner/fibers.cpp',
+  'runner/heap.cpp', 'runner/history.cpp', 'runner/library.cpp', 'runner/main.cpp',
+  'runner/options.cpp', 'runner/randomized.cpp', 'runner/scheduler.cpp', 'runner/session.cpp',
+  'runner/trace.cpp', 'runner/weak_memory.cpp',
+  cpp_args: [
+    '-DEXPLORED_LIBRARY="' + explored_library.full_path() + '"',
+    '-DENGINES="' + ' '.join(tm_engines) + '"',
+    '-fno-exceptions',
+  ],
+  include_directories: internal_includes,
+  dependencies: dl_dep,
+  export_dynamic: true,
+  link_depends: explored_library,
+  override_options: ['optimization=2', 'debug=false'],
+)
+
+foreach engine : tm_engines
+  test('explore-' + engine, explore, args: ['--engine', engine], suite: 'explorer', timeout: 900)
+endforeach

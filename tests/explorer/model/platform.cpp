@@ -1,0 +1,46 @@
+// Stands in for wait.cpp, time.cpp, fence.cpp and pages.cpp of src/platform.
+#include <atomic>
+
+#include "events.hpp"
+#include "platform/fence.hpp"
+#include "platform/pages.hpp"
+#include "platform/time.hpp"
+#include "platform/wait.hpp"
+
+namespace libtm::core {
+
+// Real sleeps are timed, so a waiter sees a change whether or not it is notified. So does this one.
+void Signal::wake(int /*threads*/) { word_.store(0, std::memory_order_relaxed); }
+
+bool Waiter::pause() {
+  // Enough that short schedules reach what a thread does after sleeping often.
+  constexpr unsigned kSleepsPerWait = 4;
+  if (spins_++ == 0) {
+    explorer::start_watching();
+    return false;
+  }
+  sleeps_ += kSleepsPerWait;
+  return explorer::wait_for_change();
+}
+
+void delay_ns(uint64_t nanoseconds) {
+  explorer::pass_time(nanoseconds);
+  explorer::yield();
+}
+
+void set_stall_seconds(double /*seconds*/) {}
+void set_crowded(bool /*crowded*/) {}
+
+uint64_t now_ns() { return explorer::model_time_ns(); }
+
+bool enable_asymmetric_fence() { return true; }
+void heavy_fence() { explorer::fence_every_thread(); }
+
+void* map_shared_table(size_t bytes) { return explorer::allocate(bytes, 64); }
+
+void clear_shared_table(void* table, size_t bytes) {
+  auto* words = static_cast<uint64_t*>(table);
+  for (size_t i = 0; i < bytes / sizeof *words; ++i) words[i] = 0;
+}
+
+}  // namespace libtm::core

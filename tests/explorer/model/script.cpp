@@ -1,0 +1,89 @@
+// Scripts are small programs over the cells a to h. Blanks mean nothing.
+//
+//   |        separates the threads            ra   read a
+//   [ ]      a transaction                    wa   write a value that nothing else writes
+//   [3 ]     ... with position 3 (1 to 9)     za   write 0
+//   [? ]     ... with the read-only hint      ua   write the upper four bytes
+//   ( )      TM_TRY, outermost or nested      +a   reduce by TM_ADD
+//   !        TM_CANCEL                        *a   reduce by TM_MUL
+//   R        TM_RESTART, in the first attempt
+//   I        TM_IRREVOCABLE
+//   X        between transactions: TM_THREAD_EXIT and TM_THREAD_ENTER
+#include <cstring>
+
+#include "explore.hpp"
+
+namespace explorer {
+namespace {
+
+void run_steps(const char* at);
+
+const char* closing_bracket(const char* at) {
+  for (int depth = 0; *at != '\0'; ++at) {
+    if (*at == '[' || *at == '(') ++depth;
+    if ((*at == ']' || *at == ')') && --depth == 0) return at;
+  }
+  fail("the script lacks a closing bracket");
+}
+
+void run_transaction(const char* at) {
+  Begin how;
+  if (*at >= '1' && *at <= '9') how.position = *at++ - '0';
+  how.read_only = *at == '?';
+  transaction(how, [=] { run_steps(how.read_only ? at + 1 : at); });
+}
+
+// Returns the step's last character.
+const char* run_step(const char* at) {
+  switch (*at) {
+    case ' ':
+      return at;
+    case '[':
+      run_transaction(at + 1);
+      return closing_bracket(at);
+    case '(':
+      cancellable([=] { run_steps(at + 1); });
+      return closing_bracket(at);
+    case '!':
+      TM_CANCEL();
+    case 'R':
+      if (is_first_attempt()) TM_RESTART();
+      return at;
+    case 'I':
+      become_irrevocable();
+      return at;
+    case 'X':
+      TM_THREAD_EXIT();
+      TM_THREAD_ENTER(current_thread());
+      return at;
+    case 'r':
+      read(at[1]);
+      return at + 1;
+    case 'w':
+    case 'z':
+      write(at[1], *at == 'w' ? unique_value() : 0);
+      return at + 1;
+    case 'u':
+      write_upper_half(at[1], unique_value());
+      return at + 1;
+    case TM_ADD:
+    case TM_MUL:
+      reduce(at[1], unique_value(), *at);
+      return at + 1;
+    default:
+      fail("the script has no step '%c'", *at);
+  }
+}
+
+void run_steps(const char* at) {
+  while (*at != '\0' && *at != '|' && *at != ']' && *at != ')') at = run_step(at) + 1;
+}
+
+}  // namespace
+
+void run_script(const char* script, int thread) {
+  for (; thread > 0; --thread) script = strchr(script, '|') + 1;
+  run_steps(script);
+}
+
+}  // namespace explorer

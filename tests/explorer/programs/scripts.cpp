@@ -1,0 +1,52 @@
+// Small programs, each aimed at one way to go wrong. model/script.cpp has the language.
+#include "explore.hpp"
+
+namespace explorer {
+namespace {
+
+const Add kPrograms[] = {
+    Program{.name = "lost-update", .script = "[ra wa] | [ra wa]"},
+    Program{.name = "write-skew", .script = "[ra wb] | [rb wa]"},
+    Program{.name = "snapshot", .script = "[ra rb] | [wa wb]"},
+    Program{.name = "snapshot-read-only", .script = "[? ra rb] | [wa wb] [wb wa]"},
+    Program{.name = "snapshot-of-writer", .script = "[wc ra rb] | [wb wa]"},
+    Program{.name = "read-twice", .script = "[ra ra wb] | [wa]"},
+    Program{.name = "extension", .script = "[ra rb rc] | [wb] [wa wc]"},
+    Program{.name = "crossed-writes", .script = "[wa wb] | [wb wa]"},
+    Program{.name = "neighbours", .script = "[rb wa re] | [we wb]"},
+    Program{.name = "half-word", .script = "[ua ra] | [wa] [ra]"},
+    Program{.name = "same-value-again", .script = "[ra rb ra] | [wa wb] [za]"},
+    Program{.name = "real-time", .script = "[wa] | [wb] | [ra rb]"},
+    Program{.name = "write-against-hint", .script = "[? ra wb] | [? rb wa]"},
+
+    Program{.name = "reductions", .script = "[+a +b] | [+b +a]"},
+    Program{.name = "reductions-and-reader", .script = "[+a +b] | [ra rb] [*a]"},
+    Program{.name = "reduction-then-read", .script = "[+a ra *b] | [wb +a]"},
+    Program{.name = "reductions-and-writes", .script = "[wa +b] | [wb +a]"},
+
+    Program{.name = "ordered", .script = "[1 ra wa] [3 ra wa] | [2 ra wa]"},
+    Program{.name = "ordered-read-only", .script = "[1 wa wb] [3 wa] | [2? ra rb]"},
+    Program{.name = "ordered-blind", .script = "[1 wa *b] | [2 wa +b]"},
+    Program{.name = "ordered-beside-unordered",
+            .script = "[1 ra wb] | [2 rb wa] | [ra wa wb]",
+            .needs_free_order = true},
+    Program{.name = "ordered-irrevocable", .script = "[1 I ra wa] | [2 ra wa R]"},
+
+    Program{.name = "cancel", .script = "(wa wb !) [ra] | [ra rb]"},
+    Program{.name = "nested-cancel", .script = "[wa (wa +b wc !) rb] | [rc ra wb]"},
+    Program{.name = "nested-cancel-keeps-reads", .script = "[(ra !) wb] | [rb wa]"},
+    Program{.name = "restart", .script = "[wa wb R] | [ra rb wa]"},
+    Program{.name = "irrevocable", .script = "[ra I wa wb] | [rb ra wa]"},
+    Program{.name = "both-irrevocable", .script = "[wa I rb] | [wb I ra]"},
+
+    Program{
+        .name = "come-and-go", .script = "[ra wa wb] [rb] | [rb ra wa]", .comes_and_goes = true},
+    Program{.name = "come-back", .script = "[ra wa] X [ra wa] | [ra wa]", .needs_free_order = true},
+    Program{.name = "clock-wrap",
+            .script = "[ra wa] [wa wb] [ra rb] | [rb wb] [ra rb wa]",
+            .only = "TM_CLOCK_LIMIT=16",
+            .warm_ups = 8},
+};
+
+}  // namespace
+}  // namespace explorer

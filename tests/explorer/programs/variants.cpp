@@ -1,0 +1,20 @@
+// Settings that take the engines down their rarer paths.
+#include "explore.hpp"
+
+namespace explorer {
+namespace {
+
+constexpr const char* kRedux = "redux-ts redux-cti";
+constexpr const char* kWithLockTable = "auto swiss redux-ts tl2 2pl mvcc tpo hybrid";
+
+const Add kVariants[] = {
+    Variant{.settings = "TM_RETRY_LIMIT=1"},
+    Variant{.settings = "TM_PRIVATIZATION=1"},
+    Variant{kWithLockTable, "TM_CLOCK_LIMIT=16 TM_LOCK_TABLE_SIZE=2"},
+    Variant{kRedux, "TM_CONSISTENCY=vwc"},
+    Variant{kRedux, "TM_CONSISTENCY=serializable"},
+    Variant{kRedux, "TM_CONSISTENCY=serializable TM_PRIVATIZATION=1"},
+};
+
+}  // namespace
+}  // namespace explorer
