@@ -3,6 +3,7 @@
 #include "api/checks.hpp"
 #include "order/phases.hpp"
 #include "runtime/ahead/speculation.hpp"
+#include "runtime/membership.hpp"
 
 using namespace libtm::core;
 
@@ -31,7 +32,7 @@ Speculation* own_speculation() {
 
 void meet() {
   Alarm never_raised;
-  program_phases.wait_for(program_phases.arrive(), never_raised);
+  program_phases.wait_for(arrive_in_order(), never_raised);
 }
 
 }  // namespace

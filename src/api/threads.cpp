@@ -11,6 +11,7 @@
 #include "order/positions.hpp"
 #include "platform/message.hpp"
 #include "runtime/fork.hpp"
+#include "runtime/membership.hpp"
 #include "runtime/registry.hpp"
 #include "runtime/settings.hpp"
 
@@ -40,6 +41,7 @@ void start_once() {
   }
   install_fork_handlers();
   if (chosen_engine->start != nullptr) chosen_engine->start();
+  start_sequencers();
 }
 
 void start() {
@@ -57,6 +59,7 @@ void tm_startup(long threads) {
   start();
   open_startups.fetch_add(1);
   if (threads != 0) program_phases.set_threads(threads);
+  form_team(threads);
 }
 
 void tm_shutdown() {
@@ -81,12 +84,15 @@ tm_thread* tm_thread_enter(long id) {
       die("out of memory while registering a thread; raise the memory limit");
     }
   }
-  if (id >= 0) tx->ticket.thread_id = id;
+  if (is_new || (id >= 0 && tx->depth == 0)) enter_order(*tx, id);
   if (is_new || id >= 0) pin_thread(settings.pinning, id >= 0 ? id : tx->number - 1);
   return tx;
 }
 
 void tm_thread_exit() {
   require_outside("TM_THREAD_EXIT");
-  if (Transaction* tx = current_if_registered()) registry.remove(*tx);
+  Transaction* tx = current_if_registered();
+  if (tx == nullptr) return;
+  leave_order(*tx);
+  registry.remove(*tx);
 }

@@ -15,6 +15,7 @@ constexpr EngineRow kTable[] = {
      "Eager write locks, lazy read validation, timestamp extension"},
     {"redux-ts", "ReduxSTM-TS", &kReduxTsEngine, kForConsistencyLevels | kForLockTable,
      "ReduxSTM with timestamps"},
+    {"tpo", "pot", &kTpoEngine, kForLockTable, "Deterministic: the same commit order on every run"},
     {"redux-cti", "ReduxSTM-CTI", &kReduxCtiEngine, kForConsistencyLevels | kForFilters,
      "ReduxSTM with commit-time invalidation"},
     {"norec", nullptr, &kNorecEngine, kForEveryEngine, "One sequence lock, validation by value"},

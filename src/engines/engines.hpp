@@ -12,6 +12,7 @@ extern const Engine kAutoEngine;
 extern const Engine kEagerEngine;
 extern const Engine kSwissEngine;
 extern const Engine kReduxTsEngine;
+extern const Engine kTpoEngine;
 extern const Engine kReduxCtiEngine;
 extern const Engine kNorecEngine;
 extern const Engine kLockEngine;

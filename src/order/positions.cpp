@@ -20,12 +20,27 @@ bool Positions::try_take_turn(Ticket& ticket) {
 
 bool Positions::take_turn(Ticket& ticket, Alarm& alarm) {
   const auto explain = [&] {
+    if (ticket.loop != nullptr) {
+      return warn("stalled: a parallel loop waits for its chunk %" PRIu64
+                  "; an iteration must not wait for a later one, or block",
+                  turn_.current() - 1);
+    }
     warn("stalled: position %" PRIu64 " waits for its turn, and position %" PRIu64
          " has not committed; positions must have no gaps, and each thread must run its own in "
          "rising order",
          ticket.position, turn_.current());
   };
   return turn_.wait_for(ticket.position, alarm, explain) && try_take_turn(ticket);
+}
+
+void Positions::pass_turn(Ticket& ticket) {
+  ticket.loop = nullptr;
+  turn_.pass_to(ticket.position + 1);
+}
+
+void Positions::reset(uint64_t first) {
+  is_closed_.store(false);
+  turn_.restart_at(first);
 }
 
 }  // namespace libtm::core

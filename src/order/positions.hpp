@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 
 #include "order/sequencer.hpp"
@@ -7,19 +8,29 @@
 
 namespace libtm::core {
 
-// The order that a program gives with TM_BEGIN_ORD.
+// The order that a program gives with TM_BEGIN_ORD, or that of a parallel loop's chunks.
 class Positions final : public Sequencer {
  public:
   bool try_take_turn(Ticket& ticket) override;
   bool take_turn(Ticket& ticket, Alarm& alarm) override;
-  void pass_turn(Ticket& ticket) override { turn_.pass_to(ticket.position + 1); }
+  void pass_turn(Ticket& ticket) override;
 
-  void reset(uint64_t first) { turn_.restart_at(first); }
+  uint64_t current() const { return turn_.current(); }
+  void reset(uint64_t first);
+
+  // A loop that ends early: the positions that were handed out beyond its end commit nothing.
+  void close() { is_closed_.store(true); }
+  bool is_closed() const { return is_closed_.load(); }
 
  private:
-  Turn turn_{1};
+  alignas(kCacheLine) std::atomic<bool> is_closed_{false};
+  alignas(kCacheLine) Turn turn_{1};
 };
 
 extern constinit Positions program_positions;
+
+inline Positions& positions_of(const Ticket& ticket) {
+  return ticket.loop != nullptr ? *ticket.loop : program_positions;
+}
 
 }  // namespace libtm::core

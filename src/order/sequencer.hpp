@@ -6,6 +6,18 @@
 
 namespace libtm::core {
 
+class Positions;
+
+// Who a thread is to the round and to the logs.
+struct Member {
+  static constexpr uint32_t kNone = UINT32_MAX;
+
+  uint64_t name = 0;             // see order/thread_names.hpp
+  uint32_t seat = kNone;         // in the round
+  uint32_t recorded_as = kNone;  // its index in the log being written
+  uint32_t replayed_as = kNone;  // and in the one being read
+};
+
 // A thread's standing with a sequencer.
 struct Ticket {
   long thread_id = -1;           // from TM_THREAD_ENTER, or negative
@@ -13,6 +25,20 @@ struct Ticket {
   uint64_t position = 0;         // the program's, if has_position
   bool holds_turn = false;       // set by the runtime; it outlives a rollback
   const char* misuse = nullptr;  // a sequencer's complaint: the runtime rolls back and aborts
+  const char* site = nullptr;    // where the transaction began
+
+  // For a chunk of a parallel loop, until it commits: the sequence that `position` counts in, and
+  // the thread that called the loop, whose turns the chunk uses.
+  Positions* loop = nullptr;
+  Member* caller = nullptr;
+
+  Member self;
+  unsigned turns_wanted = 0;  // sets of stages; see order/standing_order.hpp
+  unsigned turns_held = 0;
+  unsigned restarts = 0;  // by TM_RESTART, in this turn of the round
+  unsigned accesses = 0;  // for an engine that looks for its turn now and then
+
+  Member& member() { return loop != nullptr ? *caller : self; }
 };
 
 // Decides when a transaction may commit, apart from how the engine isolates it. A transaction under

@@ -39,6 +39,7 @@ enum class Event {
   commits,
   commits_isolated,    // with every other transaction kept out
   commits_guaranteed,  // without validation, holding the turn
+  promotions,          // to that mode, in mid-transaction
   turn_wait_ns,
   clock_wraps,
   commits_hardware,
@@ -65,6 +66,7 @@ inline constexpr const char* kEventNames[] = {
     "commits",
     "commits_isolated",
     "commits_guaranteed",
+    "promotions",
     "turn_wait_ns",
     "clock_wraps",
     "commits_hardware",

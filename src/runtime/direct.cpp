@@ -11,21 +11,11 @@ void write_in_place(Transaction& tx, void* address, uint64_t bits, size_t size) 
   store_shared(address, bits, size);
 }
 
-// Integer operators are associative, so only floating-point ones need a pending value.
-void reduce_in_place(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
-  const Reduction by(kind);
-  if (by.is_floating() || !by.is_valid() || tm_is_misaligned(address, by.size())) {
-    return defer_reduction(self, address, operand, kind);
-  }
-  const uint64_t value = by.apply(load_shared(address, by.size()), operand);
-  write_in_place(Transaction::from(self), address, value, by.size());
-}
-
 }  // namespace
 
 constinit const Access kDirectAccess = [] {
   Access access = access_of<read_memory, write_in_place>(TM_PATH_PLAIN_READ | TM_PATH_PLAIN_WRITE);
-  access.reduce = reduce_in_place;
+  access.reduce = reduce_in_place<write_in_place>;
   return access;
 }();
 

@@ -33,6 +33,18 @@ inline uint64_t read_memory(Transaction& /*tx*/, const void* address, size_t siz
   return load_shared(address, size);
 }
 
+// For such a mode that writes in place. Integer operators are associative, so only floating-point
+// ones need a pending value.
+template <WriteFunction Write>
+void reduce_in_place(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
+  const Reduction by(kind);
+  if (by.is_floating() || !by.is_valid() || tm_is_misaligned(address, by.size())) {
+    return defer_reduction(self, address, operand, kind);
+  }
+  const uint64_t value = by.apply(load_shared(address, by.size()), operand);
+  Write(Transaction::from(self), address, value, by.size());
+}
+
 // For an engine that keeps its writes until the commit.
 inline void buffer_write(Transaction& tx, void* address, uint64_t bits, size_t size) {
   tx.updates.write(address, bits, size);

@@ -4,7 +4,6 @@
 #include <cstdarg>
 #include <cstdlib>
 
-#include "order/positions.hpp"
 #include "platform/message.hpp"
 #include "runtime/ahead/speculation.hpp"
 #include "runtime/direct.hpp"
@@ -96,11 +95,8 @@ void roll_back(Transaction& tx, Cause cause) {
     if (Speculation::of(tx).begin_inner()) return;
     if ((tx.flags & TM_FLAG_ORDERED) == 0) return begin_attempt(tx);
   }
-  tx.sequencer = tx.standing_sequencer != nullptr ? tx.standing_sequencer : &program_positions;
   tx.flags |= T::kSequenced;
-  tx.ticket.has_position = (tx.flags & TM_FLAG_ORDERED) != 0;
-  tx.ticket.position = position;
-  tx.sequencer->join(tx.ticket);
+  join_sequencer(tx, position);
   start_attempt(tx);
   open_outermost_savepoint(tx);
 }

@@ -14,6 +14,7 @@ constexpr const char* kAutoModes[] = {"measured", "random", "serial",  "eager",
                                       "redux-ts", "norec",  "hardware"};
 constexpr const char* kConsistencies[] = {"opacity", "vwc", "serializable"};
 constexpr const char* kPinnings[] = {"none", "compact", "scatter"};
+constexpr const char* kSequencers[] = {"auto", "round-robin", "none"};
 constexpr const char* kStatsFormats[] = {"0", "1", "json"};
 constexpr const char* kVectorUnits[] = {"auto", "scalar", "baseline", "avx2", "avx512"};
 
@@ -29,6 +30,12 @@ constexpr Setting kTable[] = {
      "Bind each thread to a CPU when it registers"},
     {"TM_THREADS", "auto", automatic_or<&S::threads, integer<&S::threads, 1, 1024>>(),
      kForEveryEngine, "Threads of tm_parallel_for; auto is the usable cores"},
+    {"TM_SEQUENCER", "auto", choice<&S::sequencer, kSequencers>(), kForEveryEngine,
+     "Whether threads commit in turn; auto is round-robin under tpo and none elsewhere"},
+    {"TM_TEAM_SIZE", "auto", automatic_or<&S::team_size, integer<&S::team_size, 1, 8192>>(),
+     kForEveryEngine, "Threads that commit in turn, if the program gives TM_STARTUP no number"},
+    {"TM_RECORD", "", text<&S::record>(), kForEveryEngine, "A file to record the commit order in"},
+    {"TM_REPLAY", "", text<&S::replay>(), kForEveryEngine, "A recorded commit order to enforce"},
     {"TM_STATS", "0", choice<&S::stats, kStatsFormats>(), kForEveryEngine, "A report at exit"},
     {"TM_STATS_FILE", "", text<&S::stats_file>(), kForEveryEngine,
      "Where that report goes instead of stderr"},

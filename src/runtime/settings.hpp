@@ -13,6 +13,7 @@ namespace libtm::core {
 enum class Consistency { opacity, vwc, serializable };
 enum class AutoMode { measured, random, serial, eager, redux_ts, norec, hardware };
 enum class StatsFormat { off, text, json };
+enum class SequencerChoice { by_engine, round_robin, none };
 
 // The defaults and meanings are in setting_table.cpp. Constant once the library has loaded.
 struct Settings {
@@ -25,6 +26,10 @@ struct Settings {
   std::string_view stats_file;
   double stall_seconds;
   uint64_t threads;
+  SequencerChoice sequencer;
+  uint64_t team_size;
+  std::string_view record;
+  std::string_view replay;
   uint64_t retry_limit;
   uint64_t htm_retries;
   uint64_t lock_table_size;

@@ -2,6 +2,7 @@
 
 #include <cinttypes>
 
+#include "order/positions.hpp"
 #include "platform/time.hpp"
 #include "runtime/lifecycle.hpp"
 #include "runtime/settings.hpp"
@@ -27,6 +28,16 @@ bool wait_for_turn(Transaction& tx) {
 }
 
 }  // namespace
+
+void join_sequencer(Transaction& tx, uint64_t position) {
+  Ticket& ticket = tx.ticket;
+  tx.sequencer = tx.standing_sequencer != nullptr ? tx.standing_sequencer : &positions_of(ticket);
+  ticket.has_position = (tx.flags & TM_FLAG_ORDERED) != 0;
+  ticket.position = position;
+  ticket.holds_turn = false;
+  ticket.site = tx.site;
+  tx.sequencer->join(ticket);
+}
 
 bool try_take_turn(Transaction& tx) {
   return !needs_turn(tx) || note_outcome(tx, tx.sequencer->try_take_turn(tx.ticket));

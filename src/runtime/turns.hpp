@@ -11,11 +11,14 @@ inline bool needs_turn(const Transaction& tx) {
 }
 
 // Whether an engine that can guarantee a commit, by holding up other writers, should do so for the
-// attempt that is beginning.
+// attempt that is beginning. A loop that runs in order holds its turn from the start.
 inline bool deserves_guarantee(const Transaction& tx) {
   constexpr unsigned kConflictsWhenUnordered = 3;
-  return tx.conflicts >= (tx.ticket.holds_turn ? 1 : kConflictsWhenUnordered) && !needs_turn(tx);
+  return tx.conflicts >= (tx.ticket.holds_turn ? 0 : kConflictsWhenUnordered) && !needs_turn(tx);
 }
+
+// At the outermost begin of a transaction that has a position or a standing sequencer.
+void join_sequencer(Transaction& tx, uint64_t position);
 
 // Takes the turn if it has come. True if the transaction no longer needs one.
 bool try_take_turn(Transaction& tx);

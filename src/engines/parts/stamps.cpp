@@ -84,7 +84,23 @@ void commit(Transaction& tx) {
 
 void abandon(Transaction& tx) { publish(tx); }
 
-constinit const Access kGuaranteedAccess =
-    access_of<read_memory, write_guaranteed>(TM_PATH_PLAIN_READ);
+// Pending reductions stay pending, so that they fold as they would have.
+void promote(Transaction& tx) {
+  tx.snapshot = versions.now();
+  tx.use(kGuaranteedAccess);
+  for (Update& update : tx.updates) {
+    update.for_each_write([&](void* address, uint64_t bits, size_t size) {
+      write_guaranteed(tx, address, bits, size);
+    });
+    update.written = 0;
+  }
+  if ((tx.layers & Transaction::kPendingLayer) == 0) tx.updates.clear();
+}
+
+constinit const Access kGuaranteedAccess = [] {
+  Access access = access_of<read_memory, write_guaranteed>(TM_PATH_PLAIN_READ);
+  access.reduce = reduce_in_place<write_guaranteed>;
+  return access;
+}();
 
 }  // namespace libtm::core::stamps

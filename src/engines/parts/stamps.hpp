@@ -28,6 +28,9 @@ void commit(Transaction& tx);
 // Publishes the stamps of an attempt whose writes in place have been undone.
 void abandon(Transaction& tx);
 
+// Takes an attempt whose reads are valid into the mode below, and puts its writes in place.
+void promote(Transaction& tx);
+
 // Reads are plain loads. Writes go in place, unseen until the commit because they are stamped.
 extern const Access kGuaranteedAccess;
 

@@ -1,0 +1,54 @@
+// TM_RECORD: a sequencer whose turn is a short lock. The engine validates and commits while it
+// holds the lock, so the log's order is one in which the transactions could have run one by one.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "order/log_writer.hpp"
+#include "order/sequencer.hpp"
+#include "platform/cpu.hpp"
+
+namespace libtm::core {
+
+class Recorder final : public Sequencer {
+ public:
+  bool open(const char* path) { return log_.open(path); }
+
+  bool try_take_turn(Ticket& ticket) override;
+  bool take_turn(Ticket& ticket, Alarm& alarm) override;
+  void pass_turn(Ticket& ticket) override;
+
+  // Gives up the turn without a commit.
+  void unlock();
+
+  void leave(Ticket& ticket);
+  void finish();
+  void after_fork() { log_.abandon(); }
+
+ private:
+  // What the log has numbered: a thread's name with no site, or a thread's index with a site.
+  struct Entry {
+    uint64_t thread;
+    const char* site;
+    uint32_t index_plus_one;
+  };
+
+  Entry& entry_for(uint64_t thread, const char* site) const;
+  void make_room();
+  uint32_t index_of(Member& member);
+  uint32_t source_of(uint32_t thread, const char* site);
+
+  // All that a commit writes, but for the log's byte, shares one cache line.
+  alignas(kCacheLine) std::atomic<bool> is_locked_{false};
+  Signal unlocked_;
+  LogWriter log_;
+
+  alignas(kCacheLine) std::atomic<const Ticket*> heir_{nullptr};  // has waited long, and is next
+  Entry* entries_ = nullptr;
+  size_t slots_ = 0;
+  uint32_t threads_ = 0;
+  uint32_t sources_ = 0;
+};
+
+}  // namespace libtm::core

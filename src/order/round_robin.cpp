@@ -1,0 +1,272 @@
+#include "order/round_robin.hpp"
+
+#include <unistd.h>
+
+#include "order/phases.hpp"
+#include "order/positions.hpp"
+#include "order/thread_names.hpp"
+#include "platform/message.hpp"
+#include "platform/pages.hpp"
+#include "platform/time.hpp"
+
+namespace libtm::core {
+namespace {
+
+// For waits that a correct program may never end.
+constexpr uint64_t kPatienceNs = 1'000'000'000;
+
+bool has_own_position(const Ticket& ticket) {
+  return ticket.has_position && ticket.loop == nullptr;
+}
+
+bool is_out_of_patience(uint64_t& since) {
+  const uint64_t now = now_ns();
+  if (since == 0) since = now;
+  return now - since >= kPatienceNs;
+}
+
+}  // namespace
+
+// ---- Passing the turn ----
+
+bool RoundRobin::wants_turn(uint32_t seat) const {
+  const Seat& other = seats_[seat];
+  if (other.state.load() < State::present) return false;
+  const uint64_t position = other.position.load();
+  if (position != 0 && position > program_positions.current()) return false;
+  return program_phases.has_reached(other.phase.load());
+}
+
+uint32_t RoundRobin::next_after(uint32_t holder) const {
+  const uint32_t size = size_.load();
+  for (uint32_t left = size; left != 0; --left) {
+    holder = holder + 1 < size ? holder + 1 : 0;
+    if (wants_turn(holder)) return holder;
+  }
+  return kVacant;
+}
+
+// A thread changes its seat and then looks at the turn; this changes the turn and then looks at the
+// seat. So one of the two sees that the turn has come to a seat that does not want it.
+void RoundRobin::advance(uint64_t turn) {
+  for (uint32_t next = next_after(holder_of(turn));; next = next_after(next)) {
+    const uint64_t passed = (turn | kVacant) + 1 + next;
+    if (!turn_.compare_exchange_strong(turn, passed)) return;
+    fence_after_load();
+    turn = passed;
+    if (next == kVacant) break;
+    if (wants_turn(next)) return seats_[next].called.notify_all();
+  }
+  // A thread may have come back since the search.
+  for (uint32_t seat = 0; seat < size_.load(); ++seat) seats_[seat].called.notify_all();
+}
+
+void RoundRobin::decline(uint32_t seat) {
+  const uint64_t turn = turn_.load();
+  if (holder_of(turn) == seat && !wants_turn(seat)) advance(turn);
+}
+
+void RoundRobin::join(Ticket& ticket) {
+  if (!has_own_position(ticket)) return;
+  seats_[ticket.self.seat].position.store(ticket.position);
+  decline(ticket.self.seat);
+}
+
+bool RoundRobin::try_take_turn(Ticket& ticket) {
+  const uint64_t turn = turn_.load();
+  if (holder_of(turn) == ticket.member().seat) return true;
+  if (has_own_position(ticket) && positions_go_first_.load()) return true;
+  if (holder_of(turn) != kVacant) return false;
+  advance(turn);
+  return holder_of(turn_.load()) == ticket.member().seat;
+}
+
+bool RoundRobin::take_turn(Ticket& ticket, Alarm& alarm) {
+  const uint32_t seat = ticket.member().seat;
+  uint64_t seen = turn_.load();
+  uint64_t since = 0;
+  const auto has_come = [&] {
+    if (try_take_turn(ticket)) return true;
+    const uint64_t turn = turn_.load();
+    if (turn != seen) since = 0;
+    seen = turn;
+    const uint32_t holder = holder_of(turn);
+    return holder != kVacant && holder != seat && may_go_out_of_turn(ticket, holder, since);
+  };
+  const WaitHints hints{
+      .soon = next_after(holder_of(seen)) == seat, .fenced = true, .progress = &turn_};
+  return alarm.wait_until(
+      seats_[seat].called, has_come, [&] { explain_stall(seat); }, hints);
+}
+
+void RoundRobin::yield_turn(Ticket& ticket) {
+  const uint32_t seat = ticket.member().seat;
+  const uint64_t turn = turn_.load();
+  if (holder_of(turn) == seat && next_after(seat) != seat) advance(turn);
+}
+
+void RoundRobin::pass_turn(Ticket& ticket) {
+  if (has_own_position(ticket)) seats_[ticket.self.seat].position.store(0);
+  yield_turn(ticket);
+}
+
+void RoundRobin::sit_out_until(uint64_t phase, const Member& member) {
+  const uint64_t turn = turn_.load();
+  seats_[member.seat].phase.store(phase);
+  if (holder_of(turn) == member.seat) return advance(turn);
+  decline(member.seat);
+}
+
+// ---- When the turn does not come ----
+
+bool RoundRobin::may_go_out_of_turn(const Ticket& ticket, uint32_t holder, uint64_t& since) {
+  const State state = seats_[holder].state.load();
+  // The main thread before it starts its workers, or after it has joined them.
+  if (state == State::due_to_enter) return seated_.load() == 1 && is_only_thread();
+  if (state == State::due_to_resume) {
+    if (is_out_of_patience(since) && go_on_without(State::due_to_resume, State::paused)) {
+      warn(
+          "all threads paused, and thread %u has not resumed with the others; the round goes on, "
+          "and the commit order now depends on timing. Call TM_BARRIER after TM_RESUME to fix it",
+          holder);
+    }
+    return false;
+  }
+  if (!has_own_position(ticket) || !is_out_of_patience(since)) return false;
+  if (!positions_go_first_.exchange(true)) {
+    warn(
+        "thread %u keeps the turn, so ordered transactions now follow their positions alone, and "
+        "their order among unordered ones depends on timing; block only after TM_PAUSE",
+        holder);
+  }
+  return true;
+}
+
+bool RoundRobin::go_on_without(State due, State away) {
+  bool has_excused = false;
+  mutex_.lock();
+  waits_for_returns_ = false;
+  for (uint32_t seat = 0; seat < size_.load(); ++seat) {
+    if (seats_[seat].state.load() != due) continue;
+    seats_[seat].state.store(away);
+    decline(seat);
+    has_excused = true;
+  }
+  mutex_.unlock();
+  return has_excused;
+}
+
+void RoundRobin::explain_stall(uint32_t seat) {
+  const uint32_t holder = holder_of(turn_.load());
+  if (holder == kVacant) return;
+  if (seats_[holder].state.load() != State::due_to_enter) {
+    warn(
+        "stalled: thread %u waits for its turn, and thread %u (system thread %d) holds it; a "
+        "thread that blocks outside libtm must call TM_PAUSE first, or use TM_BARRIER",
+        seat, holder, seats_[holder].system_id.load());
+  } else if (go_on_without(State::due_to_enter, State::exited)) {
+    warn(
+        "stalled: thread %u holds the turn and has not called TM_THREAD_ENTER(%u); the round goes "
+        "on without it, and the commit order now depends on timing. Give TM_STARTUP the number of "
+        "threads that enter, with ids from 0",
+        holder, holder);
+  }
+}
+
+// ---- Coming and going ----
+
+void RoundRobin::form(uint32_t size, Member* caller) {
+  mutex_.lock();
+  if (seats_ == nullptr) {
+    // Zeroed memory is a valid seat, and only the seats in use become resident.
+    seats_ = static_cast<Seat*>(map_shared_table(kMostSeats * sizeof(Seat)));
+    if (seats_ == nullptr) die("out of memory while starting; raise the memory limit");
+  }
+  const bool is_caller_seated = caller != nullptr && caller->seat != Member::kNone;
+  if (seated_.load() == (is_caller_seated ? 1 : 0)) {
+    if (is_caller_seated) caller->seat = Member::kNone;
+    seated_.store(0);
+    for (uint32_t seat = 0; seat < size; ++seat) {
+      seats_[seat].state.store(State::due_to_enter);
+      seats_[seat].phase.store(0);
+      seats_[seat].position.store(0);
+    }
+    waits_for_returns_ = true;
+    positions_go_first_.store(false);
+    size_.store(size);
+    turn_.fetch_or(kVacant);
+  }
+  mutex_.unlock();
+}
+
+// The first to come back to an empty round waits for all who left as it did, so that the order
+// does not depend on who was first.
+void RoundRobin::come_back(uint32_t seat, State away, State due) {
+  const uint32_t size = size_.load();
+  bool is_empty = waits_for_returns_;
+  for (uint32_t other = 0; is_empty && other < size; ++other) {
+    is_empty = seats_[other].state.load() < State::present;
+  }
+  for (uint32_t other = 0; is_empty && other < size; ++other) {
+    if (seats_[other].state.load() == away) seats_[other].state.store(due);
+  }
+  seats_[seat].state.store(State::present);
+}
+
+bool RoundRobin::seat(Member& member, long id) {
+  mutex_.lock();
+  if (id >= 0 && id < size_.load()) {
+    const State state = seats_[id].state.load();
+    if (state == State::exited || state == State::due_to_enter) {
+      member.seat = id;
+      seats_[id].system_id.store(gettid());
+      seated_.fetch_add(1);
+      come_back(id, State::exited, State::due_to_enter);
+    }
+  }
+  mutex_.unlock();
+  return member.seat != Member::kNone;
+}
+
+void RoundRobin::unseat(Member& member) {
+  mutex_.lock();
+  seats_[member.seat].state.store(State::exited);
+  seated_.fetch_sub(1);
+  decline(member.seat);
+  mutex_.unlock();
+  member.seat = Member::kNone;
+}
+
+void RoundRobin::pause(const Member& member) {
+  mutex_.lock();
+  if (is_present(member)) seats_[member.seat].state.store(State::paused);
+  decline(member.seat);
+  mutex_.unlock();
+}
+
+void RoundRobin::resume(const Member& member) {
+  mutex_.lock();
+  if (!is_present(member)) come_back(member.seat, State::paused, State::due_to_resume);
+  mutex_.unlock();
+}
+
+bool RoundRobin::is_present(const Member& member) const {
+  return member.seat != Member::kNone && seats_[member.seat].state.load() == State::present;
+}
+
+void RoundRobin::after_fork(const Member* survivor) {
+  mutex_.reset();
+  if (seated_.load() == 0) return;
+  const uint32_t own = survivor != nullptr ? survivor->seat : Member::kNone;
+  for (uint32_t seat = 0; seat < size_.load(); ++seat) {
+    if (seat == own) continue;
+    seats_[seat].state.store(State::exited);
+    seats_[seat].phase.store(0);
+    seats_[seat].position.store(0);
+  }
+  waits_for_returns_ = false;
+  seated_.store(own != Member::kNone ? 1 : 0);
+  turn_.fetch_or(kVacant);
+}
+
+}  // namespace libtm::core

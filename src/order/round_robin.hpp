@@ -1,0 +1,84 @@
+// The round: the threads of a team commit in the order of their ids, over and over.
+//
+// A seat is passed over while its thread has left, is paused, waits at a barrier, or waits for a
+// position of its own. A thread says so in its seat, and whoever passes the turn skips it. That
+// gives the same order as if the thread had waited for its turn in order to decline it.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "order/sequencer.hpp"
+#include "platform/cpu.hpp"
+#include "platform/mutex.hpp"
+
+namespace libtm::core {
+
+class RoundRobin final : public Sequencer {
+ public:
+  static constexpr uint32_t kMostSeats = 8192;
+
+  // A new team of `size` threads, unless the present one has members besides `caller`.
+  void form(uint32_t size, Member* caller);
+
+  // False if the team has no such seat, or another thread is in it.
+  bool seat(Member& member, long id);
+  void unseat(Member& member);
+  void pause(const Member& member);
+  void resume(const Member& member);
+  bool is_present(const Member& member) const;
+
+  // Holding the turn: passes it on, and stays out until the barrier has reached `phase`.
+  void sit_out_until(uint64_t phase, const Member& member);
+
+  void after_fork(const Member* survivor);
+
+  void join(Ticket& ticket) override;
+  bool try_take_turn(Ticket& ticket) override;
+  bool take_turn(Ticket& ticket, Alarm& alarm) override;
+  void pass_turn(Ticket& ticket) override;
+
+  // Lets the others commit, while the transaction goes on.
+  void yield_turn(Ticket& ticket);
+
+ private:
+  enum class State : uint8_t {
+    exited,
+    paused,
+    present,
+    due_to_enter,  // the round waits for these two
+    due_to_resume,
+  };
+
+  struct alignas(kCacheLine) Seat {
+    std::atomic<State> state{State::exited};
+    std::atomic<int> system_id{0};
+    std::atomic<uint64_t> phase{0};     // of the barrier that it last arrived at
+    std::atomic<uint64_t> position{0};  // of its transaction, or 0
+    Signal called;
+  };
+
+  // The turn is a seat's number below a count of hand-overs, which keeps a late one from landing.
+  static constexpr unsigned kSeatBits = 16;
+  static constexpr uint32_t kVacant = (1U << kSeatBits) - 1;
+  static uint32_t holder_of(uint64_t turn) { return turn & kVacant; }
+
+  bool wants_turn(uint32_t seat) const;
+  uint32_t next_after(uint32_t holder) const;
+  void advance(uint64_t turn);
+  void decline(uint32_t seat);
+  void come_back(uint32_t seat, State away, State due);
+  bool go_on_without(State due, State away);
+  bool may_go_out_of_turn(const Ticket& ticket, uint32_t holder, uint64_t& since);
+  void explain_stall(uint32_t seat);
+
+  alignas(kCacheLine) std::atomic<uint64_t> turn_{kVacant};
+  alignas(kCacheLine) std::atomic<uint32_t> size_{0};
+  Seat* seats_ = nullptr;  // set once, before size_
+  std::atomic<bool> positions_go_first_{false};
+  std::atomic<uint32_t> seated_{0};
+  alignas(kCacheLine) Mutex mutex_{"the round"};  // for changes of a seat's state
+  bool waits_for_returns_ = true;
+};
+
+}  // namespace libtm::core

@@ -1,0 +1,76 @@
+#include "order/standing_order.hpp"
+
+#include "order/positions.hpp"
+
+namespace libtm::core {
+
+constinit StandingOrder standing_order;
+
+namespace {
+
+// A restart on a stale snapshot must not cost the turn, since that would depend on timing. So the
+// turn goes only after reruns that began while the transaction held it.
+constexpr unsigned kRestartsPerTurn = 3;
+
+template <class Part>
+bool take(Part& part, unsigned stage, unsigned wanted, Ticket& ticket, Alarm* alarm) {
+  if ((wanted & ticket.turns_wanted & ~ticket.turns_held & stage) == 0) return true;
+  if (!part.try_take_turn(ticket) && (alarm == nullptr || !part.take_turn(ticket, *alarm))) {
+    return false;
+  }
+  ticket.turns_held |= stage;
+  return true;
+}
+
+}  // namespace
+
+void StandingOrder::join(Ticket& ticket) {
+  ticket.turns_held = 0;
+  ticket.restarts = 0;
+  ticket.turns_wanted = (ticket.has_position ? kPosition : 0U) | (is_replaying ? kReplay : 0U) |
+                        (is_recording ? kRecord : 0U);
+  if (round.is_present(ticket.member())) {
+    ticket.turns_wanted |= kRound;
+    round.join(ticket);
+  }
+}
+
+bool StandingOrder::take_stages(Ticket& ticket, Alarm* alarm, unsigned stages) {
+  if (ticket.has_position) {
+    Positions& positions = positions_of(ticket);
+    if (!take(positions, kPosition, stages, ticket, alarm)) return false;
+    // How many chunks start beyond a loop's end depends on timing, so they are no events.
+    if (positions.is_closed()) return true;
+  }
+  return take(round, kRound, stages, ticket, alarm) &&
+         take(replayer, kReplay, stages, ticket, alarm) &&
+         take(recorder, kRecord, stages, ticket, alarm);
+}
+
+// The round looks at the program's positions to find the next seat, so they move first. A loop's
+// move last, since its next chunk has the same seat.
+void StandingOrder::pass_turn(Ticket& ticket) {
+  const unsigned held = ticket.turns_held;
+  if ((held & kRecord) != 0) recorder.pass_turn(ticket);
+  if ((held & kReplay) != 0) replayer.pass_turn(ticket);
+  if ((held & kPosition) != 0 && ticket.loop == nullptr) program_positions.pass_turn(ticket);
+  if ((held & kRound) != 0) round.pass_turn(ticket);
+  if (ticket.loop != nullptr) ticket.loop->pass_turn(ticket);
+}
+
+// The program may be waiting for a commit. In a replay that comes before this one's turn; in the
+// round it may take further laps.
+void StandingOrder::restarted(Ticket& ticket) {
+  ticket.holds_turn = false;
+  if ((ticket.turns_held & kRecord) != 0) recorder.unlock();
+  ticket.turns_held &= ~kRecord;
+  if ((ticket.turns_held & kRound) != 0 && ++ticket.restarts == kRestartsPerTurn) {
+    ticket.restarts = 0;
+    ticket.turns_held &= ~kRound;
+    round.yield_turn(ticket);
+  }
+  Alarm never_raised;
+  take_stages(ticket, &never_raised, ~kRecord);
+}
+
+}  // namespace libtm::core

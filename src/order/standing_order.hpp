@@ -1,0 +1,40 @@
+// The sequencer of a thread that is in the round, recorded or replayed. A transaction's turn is
+// made of stages, which it takes in this order and keeps until it commits: its position, its place
+// in the round or in the log being replayed, and the recorder's lock.
+#pragma once
+
+#include "order/recorder.hpp"
+#include "order/replayer.hpp"
+#include "order/round_robin.hpp"
+#include "order/sequencer.hpp"
+
+namespace libtm::core {
+
+class StandingOrder final : public Sequencer {
+ public:
+  void join(Ticket& ticket) override;
+  bool try_take_turn(Ticket& ticket) override { return take_stages(ticket, nullptr); }
+  bool take_turn(Ticket& ticket, Alarm& alarm) override { return take_stages(ticket, &alarm); }
+  void pass_turn(Ticket& ticket) override;
+  void restarted(Ticket& ticket) override;
+
+  bool has_log() const { return is_recording || is_replaying; }
+
+  // Set before the first transaction, and in the child of a fork.
+  bool is_recording = false;
+  bool is_replaying = false;
+
+  RoundRobin round;
+  Replayer replayer;
+  Recorder recorder;
+
+ private:
+  enum Stage : unsigned { kPosition = 1, kRound = 2, kReplay = 4, kRecord = 8 };
+
+  // With no alarm it does not wait.
+  bool take_stages(Ticket& ticket, Alarm* alarm, unsigned stages = ~0U);
+};
+
+extern constinit StandingOrder standing_order;
+
+}  // namespace libtm::core

@@ -1,0 +1,32 @@
+// A thread's coming and going, as the round and the logs see it. All are called outside any
+// transaction, by the thread itself.
+#pragma once
+
+#include <cstdint>
+
+#include "runtime/transaction.hpp"
+
+namespace libtm::core {
+
+// From the start of an engine that commits round-robin unless TM_SEQUENCER says otherwise.
+void prefer_round();
+
+// Once, after the engine's start.
+void start_sequencers();
+
+bool has_round();
+
+// `threads` is 0 if the program does not say.
+void form_team(long threads);
+
+// On registration, and whenever the thread gives an id. `id` is negative if it gives none.
+void enter_order(Transaction& tx, long id);
+void leave_order(Transaction& tx);
+
+void pause_order(Transaction& tx);
+void resume_order(Transaction& tx);
+
+// program_phases.arrive(), as an event of the round if the calling thread is in one.
+uint64_t arrive_in_order();
+
+}  // namespace libtm::core
