@@ -1,3 +1,4 @@
+// What a transaction does between losing a conflict over a lock and its next attempt.
 #pragma once
 
 #include <cstdint>
@@ -6,7 +7,13 @@
 
 namespace libtm::core {
 
-// How long to stay away after losing `conflicts` times in a row: random, and linear in that number.
-uint64_t backoff_ns(unsigned conflicts, Random& random);
+enum class Backoff { linear, exponential, none, wait_winner };
+inline constexpr const char* kBackoffNames[] = {"linear", "exponential", "none", "wait-winner"};
+
+// Whether to stay away until the winner's attempt has ended, after `conflicts` lost in a row.
+bool waits_for_winner(Backoff backoff, unsigned conflicts);
+
+// Otherwise, or if the winner is not known: how long to stay away.
+uint64_t backoff_ns(Backoff backoff, unsigned conflicts, Random& random);
 
 }  // namespace libtm::core

@@ -1,26 +1,61 @@
 // Who gives way when a transaction meets a lock that another holds. Consulted only on a conflict.
 #pragma once
 
-#include <atomic>
 #include <cstdint>
+#include <string_view>
+
+#include "platform/random.hpp"
 
 namespace libtm::core {
 
-// What a transaction shows to its rivals. Relaxed: a stale value changes only who wins.
-struct Contender {
-  static constexpr uint64_t kShort = UINT64_MAX;
+// What a manager knows of a transaction.
+struct Standing {
+  static constexpr uint64_t kNone = UINT64_MAX;  // loses to every birth and every draw
 
-  // When the transaction first grew long. It is kept across rollbacks, so the oldest wins in the
-  // end.
-  std::atomic<uint64_t> long_since{kShort};
+  unsigned number = 0;     // the thread's; it orders equal births
+  uint64_t birth = kNone;  // when the transaction came under a manager that goes by age
+  uint64_t work = 0;       // locks taken, in aborted attempts too
+  uint64_t draw = kNone;
+  bool is_waiting = false;
+};
 
-  void grew_long();
-  void finished() { long_since.store(kShort, std::memory_order_relaxed); }
+struct Conflict {
+  Standing self;
+  Standing owner;
+  uint64_t pauses = 0;  // that self has already made for this owner
 };
 
 enum class Verdict { abort_self, abort_owner, wait };
 
-// SwissTM's two phases: a short transaction is passive, and long ones are greedy.
-Verdict arbitrate(const Contender& self, const Contender& owner);
+// A wait without a pause lasts until the lock or the verdict changes. To rule out deadlock, only a
+// younger transaction may wait like that for an older one.
+struct Decision {
+  Verdict verdict;
+  uint64_t pause_ns = 0;
+};
+
+struct Manager {
+  // The parts of a Standing that are kept up for it.
+  enum Needs : unsigned { kBirth = 1, kWork = 2, kDraw = 4, kHalvingDraw = 8 };
+
+  const char* name;
+  unsigned needs;
+  Decision (*decide)(const Conflict& conflict, Random& random);
+};
+
+// The managers of a transaction before and after it has taken TM_CM_THRESHOLD locks.
+struct ManagerPhases {
+  const Manager* first;
+  const Manager* second;
+};
+
+class Text;
+
+// Null if there is none of that name.
+const Manager* find_manager(std::string_view name);
+
+// A value of TM_CM: "two-phase", a manager, or two joined by '+'.
+bool parse_managers(std::string_view text, ManagerPhases& into);
+void describe_managers(Text& into);
 
 }  // namespace libtm::core

@@ -15,6 +15,9 @@ extern const Engine kReduxTsEngine;
 extern const Engine kTpoEngine;
 extern const Engine kReduxCtiEngine;
 extern const Engine kNorecEngine;
+extern const Engine kTl2Engine;
+extern const Engine kTwoPhaseLockingEngine;
+extern const Engine kMvccEngine;
 extern const Engine kLockEngine;
 
 struct EngineRow {

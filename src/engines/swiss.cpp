@@ -5,18 +5,19 @@
 // lazily, since writes stay buffered and readers pass a lock until its owner commits. The paper's
 // write lock is the lock word's owner, and its read lock is the committing bit.
 #include "engines/engines.hpp"
+#include "engines/parts/arbitration.hpp"
+#include "engines/parts/patience.hpp"
 #include "engines/parts/stripe_locks.hpp"
 #include "engines/parts/versions.hpp"
+#include "engines/parts/visible_reads.hpp"
 #include "runtime/entry_points.hpp"
 #include "runtime/lifecycle.hpp"
-#include "runtime/registry.hpp"
 #include "runtime/turns.hpp"
 
 namespace libtm::core {
 namespace {
 
 constexpr unsigned kStripeBytes = 32;
-constexpr size_t kLocksOfLongTransaction = 10;
 
 void validate(Transaction& tx) {
   if (!reads_are_valid(tx, [](LockWord word) { return !word.is_committing(); })) {
@@ -30,14 +31,9 @@ void extend(Transaction& tx) {
   tx.snapshot = now;
 }
 
-void contend(Transaction& tx, uint64_t* stripe, LockWord seen) {
-  const Contender& owner = registry.by_number(seen.owner()).presence.contender;
-  settle(tx, stripe, seen, arbitrate(tx.presence.contender, owner));
-}
-
 uint64_t read(Transaction& tx, const void* address, size_t size) {
   uint64_t* stripe = tm_stripe_of(&tx, address);
-  for (;;) {
+  for (Patience patience;; patience.spend(tx, Cause::read_conflict)) {
     const LockWord word = LockWord::at(stripe);
     if (word.owner() == tx.number) {
       return tx.updates.read(address, size, [&] { return load_shared(address, size); });
@@ -57,17 +53,18 @@ uint64_t read(Transaction& tx, const void* address, size_t size) {
 }
 
 void acquire(Transaction& tx, uint64_t* stripe) {
-  for (;;) {
+  for (Patience patience;; patience.spend(tx, Cause::write_conflict)) {
     restart_if_killed(tx);
     const LockWord word = LockWord::at(stripe);
     if (word.is_committing()) {
       wait_for_release(tx, stripe, word);
     } else if (word.is_owned()) {
-      contend(tx, stripe, word);
+      arbitrate(tx, stripe, word);
     } else if (try_lock(tx, stripe, word, word.owned_by(tx.number))) {
       // Later reads of this stripe are not checked, so the snapshot must cover it.
       if (word.version() > tx.snapshot) extend(tx);
-      if (tx.stripes_owned.size() == kLocksOfLongTransaction) tx.presence.contender.grew_long();
+      if (tx.presence.contender.needs_took_lock(tx.stripes_owned.size())) [[unlikely]]
+        note_lock_taken(tx);
       return;
     }
   }
@@ -81,10 +78,31 @@ void write(Transaction& tx, void* address, uint64_t bits, size_t size) {
 
 constexpr Access kAccess = access_of<read, write>(TM_PATH_VERSIONED_READ);
 
+uint64_t read_visibly(Transaction& tx, const void* address, size_t size) {
+  visible_reads::show_read(tx, tm_stripe_of(&tx, address));
+  return read(tx, address, size);
+}
+
+void write_visibly(Transaction& tx, void* address, uint64_t bits, size_t size) {
+  write(tx, address, bits, size);
+  visible_reads::show_writes(tx);
+}
+
+constexpr Access kVisibleAccess = access_of<read_visibly, write_visibly>();
+
+[[gnu::noinline]] void begin_with_strategy(Transaction& tx) {
+  begin_contending(tx);
+  if (settings.commit_heuristic == CommitHeuristic::off) return tx.use(kAccess);
+  tx.presence.contender.insist_on_begin();
+  visible_reads::begin(tx);
+  tx.use(kVisibleAccess);
+}
+
 void begin(Transaction& tx) {
   versions.attach(tx, kStripeBytes);
-  if (tx.conflicts == 0) tx.presence.contender.finished();
   tx.snapshot = versions.now();
+  if (tx.presence.contender.needs_begin()) [[unlikely]]
+    return begin_with_strategy(tx);
   tx.use(kAccess);
 }
 
@@ -94,7 +112,9 @@ void commit(Transaction& tx) {
     if (tx.sequencer != nullptr) extend(tx);
     return;
   }
-  if ((tx.layers & Transaction::kPendingLayer) != 0) lock_reductions(tx, contend);
+  if ((tx.layers & Transaction::kPendingLayer) != 0) lock_reductions(tx, arbitrate);
+  if (tx.access == &kVisibleAccess) [[unlikely]]
+    visible_reads::yield_to_readers(tx);
   for (uint64_t* stripe : tx.stripes_owned) LockWord::at(stripe).committing().publish(stripe);
   const uint64_t version = versions.tick();
   if (version != tx.snapshot + 1) validate(tx);

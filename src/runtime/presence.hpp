@@ -3,7 +3,7 @@
 #include <atomic>
 #include <cstdint>
 
-#include "contention/manager.hpp"
+#include "contention/contender.hpp"
 #include "platform/alarm.hpp"
 #include "platform/cpu.hpp"
 #include "platform/wait.hpp"
@@ -71,10 +71,15 @@ class alignas(kCacheLine) Presence {
   Signal changed;
   Alarm alarm;
   std::atomic<bool> is_blocking_others{false};  // waits for a lock while it holds others
-  Contender contender;
 
  private:
   std::atomic<uint64_t> status_{0};
+
+ public:
+  // For conflicts only, and so behind the cache line that the fields above share.
+  std::atomic<uint64_t> killer{0};  // see runtime/rivals.hpp
+  std::atomic<const uint64_t*> contested_stripe{nullptr};
+  Contender contender;
 };
 
 }  // namespace libtm::core

@@ -5,36 +5,17 @@
 #include <utility>
 
 #include "contention/backoff.hpp"
-#include "platform/message.hpp"
 #include "platform/topology.hpp"
-#include "runtime/registry.hpp"
+#include "runtime/rivals.hpp"
+#include "runtime/settings.hpp"
 #include "runtime/turns.hpp"
 
 namespace libtm::core {
-namespace {
-
-// By then the winner is probably asleep or preempted, and retrying would only keep it from running.
-constexpr unsigned kConflictsBeforeWaiting = 3;
-
-void wait_for_end_of(const Rival& rival) {
-  Presence& presence = rival.tx->presence;
-  const auto has_ended = [&] {
-    if (!presence.status().continues(rival.attempt)) return true;
-    presence.evict_if_parked();
-    return false;
-  };
-  wait_until(presence.changed, has_ended, [&] {
-    warn(
-        "stalled waiting for thread %d, which holds a lock; a thread must not block inside a "
-        "transaction",
-        rival.tx->system_id.load());
-  });
-}
-
-}  // namespace
 
 void pause_before_retry(Transaction& tx, Cause cause) {
-  const Rival winner = std::exchange(tx.winner, {});
+  Rival winner = std::exchange(tx.winner, {});
+  if (cause == Cause::killed && winner.tx == nullptr) winner = killer_of(tx);
+  const Backoff backoff = tx.engine->waits_for_winners ? Backoff::wait_winner : settings.backoff;
   if (cause == Cause::restart) {
     if (tx.sequencer != nullptr) tx.sequencer->restarted(tx.ticket);
     // The program may be polling for a commit by a thread that needs this core.
@@ -42,10 +23,11 @@ void pause_before_retry(Transaction& tx, Cause cause) {
   } else if (needs_turn(tx)) {
     // One stale read is bad luck. Anything more, and running ahead is not paying.
     if (cause != Cause::read_conflict || tx.conflicts > 1) take_turn_outside(tx);
-  } else if (winner.tx != nullptr && tx.conflicts >= kConflictsBeforeWaiting) {
-    wait_for_end_of(winner);
-  } else if (cause == Cause::write_conflict || cause == Cause::killed) {
-    if (tx.sequencer == nullptr) delay_ns(backoff_ns(tx.conflicts, tx.random));
+  } else if (winner.tx != nullptr && waits_for_winner(backoff, tx.conflicts)) {
+    outwait(winner, [] { return false; });
+  } else if ((cause == Cause::write_conflict || cause == Cause::killed) &&
+             tx.sequencer == nullptr) {
+    if (const uint64_t pause = backoff_ns(backoff, tx.conflicts, tx.random)) delay_ns(pause);
   }
 }
 

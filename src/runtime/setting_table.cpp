@@ -18,6 +18,10 @@ constexpr const char* kSequencers[] = {"auto", "round-robin", "none"};
 constexpr const char* kStatsFormats[] = {"0", "1", "json"};
 constexpr const char* kVectorUnits[] = {"auto", "scalar", "baseline", "avx2", "avx512"};
 
+constexpr Parser kManagers{
+    [](std::string_view text, Settings& into) { return parse_managers(text, into.managers); },
+    describe_managers};
+
 constexpr Setting kTable[] = {
     {"TM_ALGO", "auto", text<&S::engine>(), kForEveryEngine, "The engine"},
     {"TM_AUTO_MODE", "measured", choice<&S::auto_mode, kAutoModes>(), kForAuto,
@@ -45,6 +49,17 @@ constexpr Setting kTable[] = {
      "Conflicts in a row after which a transaction runs alone"},
     {"TM_HTM_RETRIES", "8", integer<&S::htm_retries, 0, 100>(), kForHardware,
      "Retries in hardware after a conflict or an interrupt"},
+    {"TM_CM", "two-phase", kManagers, kForManagers, "Who gives way when two writers meet"},
+    {"TM_CM_THRESHOLD", "10", integer<&S::manager_threshold, 1, 1'000'000'000>(), kForManagers,
+     "Stripes written after which the second of two managers takes over"},
+    {"TM_CM_RESET", "0", flag<&S::managers_reset>(), kForManagers,
+     "An abort resets the phase, age and karma of a transaction"},
+    {"TM_BACKOFF", "linear", choice<&S::backoff, kBackoffNames>(), kForBackoff,
+     "How a transaction waits after it has given way or been killed"},
+    {"TM_CTI", "off", choice<&S::commit_heuristic, kCommitHeuristicNames>(), kForManagers,
+     "When a committer aborts to spare the transactions that have read what it wrote"},
+    {"TM_SNAPSHOT_MEGABYTES", "256", integer<&S::snapshot_megabytes, 1, 1'000'000>(), kForSnapshots,
+     "Old versions that one read-only transaction may hold before writers wait"},
     {"TM_LOCK_TABLE_SIZE", "131072", power_of_two<&S::lock_table_size, 1, (1 << 28)>(),
      kForLockTable, "Entries in the table of locks and timestamps"},
     {"TM_STRIPE_BYTES", "auto",

@@ -4,6 +4,9 @@
 #include <span>
 #include <string_view>
 
+#include "contention/backoff.hpp"
+#include "contention/commit_heuristics.hpp"
+#include "contention/manager.hpp"
 #include "platform/text.hpp"
 #include "platform/topology.hpp"
 #include "platform/vector_unit.hpp"
@@ -32,6 +35,12 @@ struct Settings {
   std::string_view replay;
   uint64_t retry_limit;
   uint64_t htm_retries;
+  ManagerPhases managers;
+  uint64_t manager_threshold;
+  bool managers_reset;
+  Backoff backoff;
+  CommitHeuristic commit_heuristic;
+  uint64_t snapshot_megabytes;
   uint64_t lock_table_size;
   uint64_t stripe_bytes;
   uint64_t clock_limit;
@@ -47,6 +56,9 @@ enum Topic : unsigned {
   kForConsistencyLevels = 1 << 0,
   kForLockTable = 1 << 1,
   kForFilters = 1 << 2,
+  kForManagers = 1 << 3,
+  kForBackoff = 1 << 4,
+  kForSnapshots = 1 << 5,
   kForAuto = 1 << 15,
   kForHardware = 1 << 12,
 };

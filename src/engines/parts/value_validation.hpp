@@ -2,6 +2,7 @@
 // snapshot is an even value of that lock at which everything in its value log held.
 #pragma once
 
+#include "engines/parts/patience.hpp"
 #include "engines/parts/sequence_lock.hpp"
 #include "engines/parts/value_log.hpp"
 #include "runtime/entry_points.hpp"
@@ -20,25 +21,21 @@ class ValueValidation {
 
   // Moves the snapshot to the present, or restarts.
   static void validate(Transaction& tx) {
-    for (unsigned round = 1; Lock.sample() != tx.snapshot; ++round) {
-      if (try_validate(tx, round)) return;
-    }
+    if (Lock.sample() == tx.snapshot) return;
+    for (Patience patience; !try_validate(tx);) patience.spend(tx, Cause::read_conflict);
   }
 
   // Returns with the lock held and the reads valid, or restarts.
   static void lock_for_commit(Transaction& tx) {
-    for (unsigned round = 1; !Lock.try_begin_write(tx.snapshot); ++round) try_validate(tx, round);
+    for (Patience patience; !Lock.try_begin_write(tx.snapshot); try_validate(tx)) {
+      patience.spend(tx, Cause::read_conflict);
+    }
   }
 
  private:
-  // Commits can keep interrupting a validation without ever failing it. Counting that as a conflict
-  // brings the transaction under the runtime's guarantee of progress.
-  static constexpr unsigned kMostRounds = 256;
-
   // False if a commit interrupted it. Each location is loaded only while all the earlier ones are
   // known to hold, so none is in memory that was freed while the attempt was parked.
-  [[gnu::noinline]] static bool try_validate(Transaction& tx, unsigned round) {
-    if (round > kMostRounds) restart(tx, Cause::read_conflict);
+  [[gnu::noinline]] static bool try_validate(Transaction& tx) {
     const uint64_t sequence = Lock.wait_until_even();
     for (const ValueRead& read : values_read(tx)) {
       if (!read.still_holds()) restart(tx, Cause::read_conflict);
@@ -50,13 +47,13 @@ class ValueValidation {
 
   [[gnu::noinline]] static uint64_t read_slowly(Transaction& tx, const void* address, size_t size) {
     values_read(tx).make_room();
-    for (unsigned round = 1;; ++round) {
+    for (Patience patience;; patience.spend(tx, Cause::read_conflict)) {
       const uint64_t bits = load_shared(address, size);
       if (Lock.sample() == tx.snapshot) {
         values_read(tx).push_into_room({address, size, bits});
         return bits;
       }
-      try_validate(tx, round);
+      try_validate(tx);
     }
   }
 

@@ -1,0 +1,55 @@
+// A transaction's state for its contention managers.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+
+#include "contention/manager.hpp"
+#include "platform/random.hpp"
+
+namespace libtm::core {
+
+struct Strategy {
+  ManagerPhases managers;
+  uint64_t threshold;    // locks that take a transaction to the second manager
+  bool resets_on_abort;  // every attempt starts as a new transaction does
+  uint64_t draw_range;   // randomized rounds' m
+};
+
+// Rivals read it with relaxed loads: they have seen a lock that was taken after the birth was set,
+// and any other stale value changes only who wins.
+class Contender {
+ public:
+  // The engine's cheap tests. Under the default strategy both are false for a short transaction.
+  bool needs_begin() const { return needs_begin_; }
+  bool needs_took_lock(size_t locks) const { return locks >= next_milestone_; }
+
+  // At the start of an attempt that follows `conflicts` lost in a row.
+  void begin(const Strategy& strategy, unsigned conflicts, Random& random);
+
+  // After the attempt has taken its `locks`th lock.
+  void took_lock(const Strategy& strategy, size_t locks, Random& random);
+
+  // For an engine that has work of its own at every begin.
+  void insist_on_begin() { needs_begin_ = true; }
+
+  const Manager& manager() const { return *manager_; }
+  Standing standing(unsigned number) const;
+  void set_waiting(bool is_waiting) { is_waiting_.store(is_waiting); }
+
+ private:
+  void enter_phase(const Strategy& strategy, Random& random);
+
+  bool needs_begin_ = true;
+  bool is_in_second_phase_ = false;
+  std::atomic<bool> is_waiting_{false};
+  unsigned halvings_ = 0;
+  size_t next_milestone_ = 0;
+  const Manager* manager_ = nullptr;
+  std::atomic<uint64_t> birth_{Standing::kNone};
+  std::atomic<uint64_t> work_{0};
+  std::atomic<uint64_t> draw_{Standing::kNone};
+};
+
+}  // namespace libtm::core

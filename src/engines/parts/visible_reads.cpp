@@ -1,0 +1,76 @@
+#include "engines/parts/visible_reads.hpp"
+
+#include "contention/commit_heuristics.hpp"
+#include "runtime/per_thread.hpp"
+#include "runtime/rivals.hpp"
+#include "runtime/settings.hpp"
+#include "sets/stripe_set.hpp"
+
+namespace libtm::core::visible_reads {
+namespace {
+
+constexpr auto kRelaxed = std::memory_order_relaxed;  // a stale figure changes only who wins
+
+struct Shown {
+  Effort effort() const {
+    return {reads.load(kRelaxed), writes.load(kRelaxed), priority.load(kRelaxed)};
+  }
+
+  StripeSet stripes;
+  std::atomic<uint64_t> reads{0};  // of different stripes, as are the writes
+  std::atomic<uint64_t> writes{0};
+  std::atomic<uint64_t> priority{1};
+};
+
+constinit PerThread<Shown> shown;
+
+uint64_t conflicts_with(Transaction& tx, const Shown& reader) {
+  uint64_t conflicts = 0;
+  for (const uint64_t* stripe : tx.stripes_owned) {
+    conflicts += reader.stripes.contains(stripe - tx.stripes) ? 1 : 0;
+  }
+  return conflicts;
+}
+
+}  // namespace
+
+void begin(Transaction& tx) {
+  Shown& own = shown.of(tx);
+  own.stripes.prepare(settings.lock_table_size);
+  own.stripes.clear();
+  own.reads.store(0, kRelaxed);
+  own.writes.store(0, kRelaxed);
+  own.priority.store(tx.conflicts + 1, kRelaxed);
+}
+
+void show_read(Transaction& tx, const uint64_t* stripe) {
+  Shown& own = *shown.find(tx);
+  if (own.stripes.insert(stripe - tx.stripes)) own.reads.store(own.effort().reads + 1, kRelaxed);
+}
+
+void show_writes(Transaction& tx) {
+  shown.find(tx)->writes.store(tx.stripes_owned.size(), kRelaxed);
+}
+
+void yield_to_readers(Transaction& tx) {
+  if (tx.sequencer != nullptr) return;  // it holds the turn, so the order has decided
+  show_writes(tx);
+  Casualties casualties(shown.find(tx)->effort());
+  Rival last_reader;
+  for (Transaction* other : registry.all()) {
+    const Rival reader = present_attempt_of(*other);
+    const Shown* theirs = shown.find(*other);
+    if (other == &tx || theirs == nullptr || reader.attempt.activity() != Activity::running)
+      continue;
+    if (const uint64_t conflicts = conflicts_with(tx, *theirs)) {
+      casualties.add(theirs->effort(), conflicts);
+      last_reader = reader;
+    }
+  }
+  if (!casualties.outweigh_committer(settings.commit_heuristic)) return;
+  tx.counters[Event::yields_to_readers].add();
+  tx.winner = last_reader;
+  restart(tx, Cause::write_conflict);
+}
+
+}  // namespace libtm::core::visible_reads

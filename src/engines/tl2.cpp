@@ -1,0 +1,20 @@
+// TL2: Dice, Shalev and Shavit, "Transactional Locking II", DISC 2006. Guarantees opacity.
+//
+// A transaction reads the global clock once, and aborts on any stripe with a later version. Its
+// commit locks the stripes that it wrote, takes a version from the clock, validates and writes
+// back.
+#include "engines/engines.hpp"
+#include "engines/parts/commit_time_locking.hpp"
+
+namespace libtm::core {
+
+using Steps = CommitTimeLocking<LaterVersion::aborts>;
+
+constinit const Engine kTl2Engine{
+    .start = [] { versions.map_table(); },
+    .begin = Steps::begin,
+    .commit = [](Transaction& tx) { Steps::commit(tx, [](uint64_t /*version*/) {}); },
+    .rollback = [](Transaction& tx) { unlock_unchanged(tx); },
+};
+
+}  // namespace libtm::core

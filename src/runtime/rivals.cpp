@@ -1,0 +1,35 @@
+#include "runtime/rivals.hpp"
+
+#include "platform/message.hpp"
+
+namespace libtm::core {
+namespace {
+
+// One word holds a thread's number and its status. Once the status outgrows its part, a victim
+// merely stops waiting for that thread.
+constexpr unsigned kNumberBits = 14;
+static_assert(kMaxThreads < 1 << kNumberBits);
+
+}  // namespace
+
+// Relaxed: raising the alarm publishes both.
+void sign_kill(const Transaction& killer, Transaction& victim, const uint64_t* stripe) {
+  victim.presence.killer.store(killer.presence.status().bits() << kNumberBits | killer.number,
+                               std::memory_order_relaxed);
+  victim.presence.contested_stripe.store(stripe, std::memory_order_relaxed);
+}
+
+Rival killer_of(const Transaction& victim) {
+  const uint64_t signature = victim.presence.killer.load();
+  if (signature == 0) return {};
+  return {&registry.by_number(signature % (1 << kNumberBits)), Status(signature >> kNumberBits)};
+}
+
+void explain_wait_for(const Rival& rival) {
+  warn(
+      "stalled waiting for thread %d to release a lock; a thread must not block inside a "
+      "transaction",
+      rival.tx->system_id.load());
+}
+
+}  // namespace libtm::core
