@@ -12,6 +12,9 @@
 #define TM_OR '|'
 #define TM_XOR '^'
 
+/* With -fgnu-tm, GCC refuses to inline a function that touches no memory, even if it is forced. */
+#define TM_CONST_INLINE static inline __attribute__((unused))
+
 /* ---- Locations as bits ---- */
 
 TM_INLINE uint64_t tm_bits_at(const void* address, size_t size) {
@@ -20,7 +23,7 @@ TM_INLINE uint64_t tm_bits_at(const void* address, size_t size) {
   return bits;
 }
 
-TM_INLINE int tm_is_misaligned(const void* address, size_t size) {
+TM_CONST_INLINE int tm_is_misaligned(const void* address, size_t size) {
   return ((uintptr_t)address & (size - 1)) != 0;
 }
 
@@ -108,7 +111,7 @@ enum { TM_TYPE_UNSIGNED, TM_TYPE_SIGNED, TM_TYPE_FLOATING, TM_TYPE_BOOL };
 
 /* Bits 0-2: the operator, from 1 in the order below, or 0 if there is no such operator.
  * Bits 3-4: the TM_TYPE. Bits 5-6: log2 of the size. */
-TM_INLINE unsigned tm_reduction_kind(int op, unsigned type, size_t size) {
+TM_CONST_INLINE unsigned tm_reduction_kind(int op, unsigned type, size_t size) {
   const unsigned number = op == TM_ADD   ? 1
                           : op == TM_MUL ? 2
                           : op == TM_MIN ? 3
@@ -142,15 +145,15 @@ struct Scalar {
   static constexpr size_t size = sizeof(Type);
   static_assert(size <= 8 && (size & (size - 1)) == 0, TM_SIZE_ERROR_);
 
-  __attribute__((always_inline)) static Type from_bits(uint64_t bits) {
+  static Type from_bits(uint64_t bits) {
     Type value;
     __builtin_memcpy(static_cast<void*>(&value), &bits, size);
     return value;
   }
-  __attribute__((always_inline)) static uint64_t bits(Type value) {
+  static uint64_t bits(Type value) {
     return tm_bits_at(&value, size);
   }
-  __attribute__((always_inline)) static uint64_t operand_bits(Operand value) {
+  static uint64_t operand_bits(Operand value) {
     return tm_bits_at(&value, size);
   }
   static constexpr unsigned type() {

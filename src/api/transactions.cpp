@@ -17,7 +17,11 @@ void tm_end(tm_thread* self) {
 
 void tm_restart() { restart(require_inside("TM_RESTART"), Cause::restart); }
 
-void tm_cancel() { cancel(require_inside("TM_CANCEL")); }
+void tm_cancel() {
+  Transaction& tx = require_inside("TM_CANCEL");
+  if (tx.scope != nullptr) unwind_for_cancel(tx);
+  cancel(tx);
+}
 
 void tm_irrevocable() { become_irrevocable(require_inside("TM_IRREVOCABLE")); }
 

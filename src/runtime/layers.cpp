@@ -61,6 +61,10 @@ void layered_write(tm_thread* self, void* address, uint64_t bits, size_t size) {
 
 }  // namespace
 
+void reduce_now(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
+  reduce_at_once(Transaction::from(self), address, operand, Reduction(kind));
+}
+
 void defer_reduction(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
   Transaction& tx = Transaction::from(self);
   const Reduction by(kind);
@@ -69,6 +73,9 @@ void defer_reduction(tm_thread* self, void* address, uint64_t operand, unsigned 
     return reduce_at_once(tx, address, operand, by);
   }
   if ((tx.layers & Transaction::kPendingLayer) == 0) [[unlikely]] {
+    if ((tx.flags & Transaction::kUninstrumented) != 0) {
+      return reduce_at_once(tx, address, operand, by);
+    }
     tx.set_layers(tx.layers | Transaction::kPendingLayer);
   }
   const Lane lane(address, by.size());
@@ -89,6 +96,7 @@ void defer_reduction(tm_thread* self, void* address, uint64_t operand, unsigned 
 void Transaction::set_layers(unsigned wanted) {
   layers = wanted;
   if (layers == 0) return expose(*access);
+  if (is_doomed()) return expose(kDoomedAccess);
   uint32_t allowed = 0;
   if ((layers & kPendingLayer) == 0) allowed |= TM_PATH_PLAIN_READ | TM_PATH_VERSIONED_READ;
   if ((layers & kSavepointLayer) == 0) allowed |= TM_PATH_LOCAL_WRITE;

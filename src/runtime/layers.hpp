@@ -11,4 +11,7 @@ namespace libtm::core {
 // Adds the operand to the location's pending value in Transaction::updates.
 void defer_reduction(tm_thread* self, void* address, uint64_t operand, unsigned kind);
 
+// A read and a write.
+void reduce_now(tm_thread* self, void* address, uint64_t operand, unsigned kind);
+
 }  // namespace libtm::core

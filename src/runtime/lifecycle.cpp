@@ -135,6 +135,7 @@ void roll_back(Transaction& tx, Cause cause) {
     gate.quiesce();
     is_quiet = true;
   }
+  tx.scope = nullptr;  // an action's transactions are not nested in it
   if ((tx.flags & T::kHasActions) != 0) run_commit_actions(tx, is_quiet);
 }
 
@@ -173,6 +174,7 @@ void restart(Transaction& tx, Cause cause) {
   if (tx.is_irrevocable()) {
     misuse("TM_RESTART after TM_IRREVOCABLE cannot undo what has happened; restart before it");
   }
+  if (tx.scope != nullptr) leave_scopes(tx, cause, nullptr);
   if (tx.runs_ahead()) Speculation::of(tx).before_rollback();
   roll_back(tx, cause);
   if (tx.runs_ahead()) Speculation::of(tx).after_rollback(cause);
@@ -189,6 +191,7 @@ void restart(Transaction& tx, Cause cause) {
 }
 
 void rerun(Transaction& tx, Cause cause, const Access& mode) {
+  if (tx.scope != nullptr) leave_scopes(tx, cause, &mode);
   if (tx.runs_ahead()) {  // it may have to go back to the barrier, so the engine must let go
     tx.use(mode);
     restart(tx, cause);
@@ -221,7 +224,7 @@ void cancel(Transaction& tx) {
 }
 
 void become_irrevocable(Transaction& tx) {
-  if (!tx.engine->runs_alone) restart(tx, Cause::irrevocable);
+  if (!tx.engine->runs_alone || tx.is_doomed()) restart(tx, Cause::irrevocable);
   tx.flags |= T::kIrrevocable;
 }
 

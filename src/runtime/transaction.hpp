@@ -14,6 +14,7 @@
 #include "runtime/limbo.hpp"
 #include "runtime/presence.hpp"
 #include "runtime/savepoints.hpp"
+#include "runtime/scopes.hpp"
 #include "sets/log.hpp"
 #include "sets/undo_log.hpp"
 #include "sets/update_set.hpp"
@@ -37,11 +38,14 @@ struct Transaction : tm_thread {
   static constexpr unsigned kHasActions = 1 << 12;
   static constexpr unsigned kRollingBack = 1 << 13;
   static constexpr unsigned kAhead = 1 << 20;  // of a barrier; see runtime/ahead/speculation.hpp
+  static constexpr unsigned kUninstrumented = 1 << 24;  // the program bypasses the entry points
+  static constexpr unsigned kDeclaredWriter = 1 << 25;  // by a compiler; the logs may not show it
   static constexpr unsigned kRuntimeFlags = ~0U << 8;
 
   // Work that the runtime does between the program and the engine; see runtime/layers.hpp.
   static constexpr unsigned kPendingLayer = 1;
   static constexpr unsigned kSavepointLayer = 2;
+  static constexpr unsigned kDoomedLayer = 1 << 7;  // see runtime/scopes.hpp
 
   static Transaction& from(tm_thread* thread) { return *static_cast<Transaction*>(thread); }
 
@@ -72,6 +76,7 @@ struct Transaction : tm_thread {
 
   bool is_irrevocable() const { return (flags & kIrrevocable) != 0; }
   bool runs_ahead() const { return (flags & kAhead) != 0; }
+  bool is_doomed() const { return (layers & kDoomedLayer) != 0; }
   LogView<uint64_t*> stripes_read() { return LogView<uint64_t*>(read_log); }
   UndoLog undo() { return UndoLog(undo_log); }
 
@@ -82,6 +87,7 @@ struct Transaction : tm_thread {
   const char* site = nullptr;
   Sequencer* sequencer = nullptr;
   ReturnPoint start{};
+  Scope* scope = nullptr;  // the innermost libtm::atomically
 
   // The attempt.
   const Engine* engine = nullptr;
@@ -103,6 +109,7 @@ struct Transaction : tm_thread {
   Counters counters;
   Random random;
   Limbo limbo;
+  Doom doom;
   Checkpoint inner_checkpoint{};  // where a nested begin saves its registers
 
   Presence presence;

@@ -16,7 +16,8 @@ constinit const Engine* originals[kModes] = {&kDirectEngine, &kDirectEngine, &kE
 
 template <Mode M>
 void counted_commit(Transaction& tx) {
-  const bool writes = !tx.undo().empty() || !tx.updates.empty();
+  const bool writes =
+      !tx.undo().empty() || !tx.updates.empty() || (tx.flags & Transaction::kDeclaredWriter) != 0;
   if constexpr (M <= Mode::serial) {
     commit_directly(tx);
   } else {

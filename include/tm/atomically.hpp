@@ -1,0 +1,180 @@
+// Transactions as function calls. Included by <tm/tm.hpp>.
+#ifndef LIBTM_ATOMICALLY_HPP
+#define LIBTM_ATOMICALLY_HPP
+
+#include <cstdint>
+#include <exception>
+#include <memory>
+#include <optional>
+#include <type_traits>
+#include <utility>
+
+#include "scope.h"
+
+namespace libtm {
+
+// What unwinds a body that has to run again. It is no std::exception, so that handlers for errors
+// let it pass. Swallowing it only delays the rollback, until the next access or the body's end.
+class rollback {
+ protected:
+  rollback() = default;
+};
+
+// How a transaction begins: read_only, ordered(position), or both joined with |.
+struct options {
+  unsigned flags = 0;
+  std::uint64_t position = 0;
+
+  friend constexpr options operator|(options left, options right) {
+    return {left.flags | right.flags, left.position | right.position};
+  }
+};
+
+// A hint: a write restarts the transaction as a writer.
+inline constexpr options read_only{TM_FLAG_READ_ONLY, 0};
+
+// Positions start at 1 and have no gaps. The outcome equals running the transactions in that order.
+constexpr options ordered(std::uint64_t position) { return {TM_FLAG_ORDERED, position}; }
+
+namespace detail {
+
+// std::terminate prints these names, so they say what to do.
+struct rollback_must_not_meet_noexcept : rollback {};
+struct rollback_during_unwinding_needs_libtm_load_or_store : rollback {};
+using Interruption = rollback_during_unwinding_needs_libtm_load_or_store;
+
+[[noreturn]] inline void unwind(int another_is_in_flight) {
+  if (another_is_in_flight != 0) throw Interruption{};
+  throw rollback_must_not_meet_noexcept{};
+}
+
+template <class Access>
+[[gnu::cold, gnu::noinline]] auto repeat(Access access) {
+  return access();
+}
+
+// Keeps a rollback from leaving a destructor that another exception is running.
+template <class Access>
+[[gnu::always_inline]] inline auto guarded(Access access) {
+  try {
+    return access();
+  } catch (const Interruption&) {
+  }
+  return repeat(access);
+}
+
+// Holds what a body returned until the commit.
+template <class Value, class = void>
+class Result {
+ public:
+  template <class Body>
+  void keep(Body& body) {
+    value_.emplace(body());
+  }
+  void discard() { value_.reset(); }
+  Value take() { return std::move(*value_); }
+
+ private:
+  std::optional<std::remove_cv_t<Value>> value_;
+};
+
+template <class Reference>
+class Result<Reference, std::enable_if_t<std::is_reference_v<Reference>>> {
+ public:
+  template <class Body>
+  void keep(Body& body) {
+    Reference referent = body();
+    address_ = std::addressof(referent);
+  }
+  void discard() {}
+  Reference take() { return static_cast<Reference>(*address_); }
+
+ private:
+  std::remove_reference_t<Reference>* address_ = nullptr;
+};
+
+template <>
+class Result<void> {
+ public:
+  template <class Body>
+  void keep(Body& body) {
+    body();
+  }
+  void discard() {}
+  void take() {}
+};
+
+// Lives above the checkpoint, where no rollback jumps over it.
+template <class Body>
+class Call {
+ public:
+  using Value = std::invoke_result_t<Body&>;
+
+  explicit Call(Body& body) : body_(body) {}
+
+  Value run(options how, const char* site) {
+    static constexpr tm_body kBody{attempt, discard, unwind, exceptions_in_flight};
+    tm_run_scope(&kBody, this, how.flags, how.position, site);
+    if (error_) std::rethrow_exception(error_);
+    return result_.take();
+  }
+
+ private:
+  static int attempt(void* context) {
+    Call& call = *static_cast<Call*>(context);
+    try {
+      call.result_.keep(call.body_);
+      return TM_BODY_RETURNED;
+    } catch (const rollback&) {
+      return TM_BODY_UNWOUND;
+    } catch (...) {
+      call.error_ = std::current_exception();
+      if (!call.error_) throw;  // not a C++ exception: the thread is exiting
+      return TM_BODY_THREW;
+    }
+  }
+
+  static void discard(void* context) {
+    Call& call = *static_cast<Call*>(context);
+    call.result_.discard();
+    call.error_ = nullptr;
+  }
+
+  static int exceptions_in_flight() { return std::uncaught_exceptions(); }
+
+  Body& body_;
+  Result<Value> result_;
+  std::exception_ptr error_;
+};
+
+}  // namespace detail
+
+// Runs body() as a transaction, as often as it takes, and returns its result. An exception that
+// leaves the body undoes this call's effects, not those of an enclosing transaction, and
+// propagates. `site` names the transaction in messages and statistics.
+template <class Body>
+std::invoke_result_t<Body&> atomically(options how, Body&& body,
+                                       const char* site = __builtin_FUNCTION()) {
+  static_assert(!std::is_nothrow_invocable_v<Body&>,
+                "a rollback leaves the body by an exception; remove its noexcept");
+  return detail::Call<std::remove_reference_t<Body>>(body).run(how, site);
+}
+
+template <class Body>
+std::invoke_result_t<Body&> atomically(Body&& body, const char* site = __builtin_FUNCTION()) {
+  return atomically(options{}, body, site);
+}
+
+// Rolls the outermost transaction back and runs it again.
+[[noreturn]] inline void restart() { tm_restart(); }
+
+// From here on the transaction runs exactly once, so it may do I/O. An exception can no longer undo
+// it: it commits, and the exception propagates.
+inline void irrevocable() { tm_irrevocable(); }
+
+// Starts a new sequence of positions, while no ordered transaction runs.
+inline void reset_order(std::uint64_t first = 1) { tm_order_reset(first); }
+
+}  // namespace libtm
+
+#endif

@@ -1,0 +1,44 @@
+// What the adapters in abi/ need beyond the public interface. Exported for them alone, under the
+// LIBTM_PRIVATE version. They may read a Transaction, since they are built with the library.
+#pragma once
+
+#include <tm/runtime.h>
+
+#include <cstddef>
+#include <cstdint>
+
+#include "runtime/transaction.hpp"
+
+namespace libtm::core {
+
+// Whether memory holds all of the attempt's writes, and no other attempt can see or disturb them.
+inline bool runs_in_place(const Transaction& tx) {
+  return tx.engine->runs_alone && (tx.access->paths & TM_PATH_PLAIN_WRITE) != 0;
+}
+
+extern "C" {
+
+// Begins at the registers that libtm_private_checkpoint has just saved. After a rollback, control
+// goes to `resume`, which ends in libtm_private_jump or in a jump of its own.
+TM_API void libtm_private_begin(Transaction& tx, unsigned flags, uint64_t position,
+                                const char* site, ReturnPoint::Resume resume);
+[[noreturn]] TM_API void libtm_private_jump(const Checkpoint& checkpoint, int result);
+
+// Restarts the transaction unless runs_in_place(tx). It can still cancel afterwards.
+TM_API void libtm_private_run_in_place(Transaction& tx);
+
+// The same, and from here on the program may touch shared data without telling the runtime.
+TM_API void libtm_private_run_uninstrumented(Transaction& tx);
+
+// Cancels the transaction that opened savepoint number `savepoints`, from 1, or the outermost for
+// 0.
+[[noreturn]] TM_API void libtm_private_cancel(Transaction& tx, size_t savepoints);
+
+// Outside a transaction: TM_PRIVATIZATION=1 from here on.
+TM_API void libtm_private_start_privatizing();
+
+// Reports `message`, followed by `detail`, as any other misuse.
+[[noreturn]] TM_API void libtm_private_misuse(const char* message, const char* detail = "");
+}
+
+}  // namespace libtm::core
