@@ -27,7 +27,7 @@ subdir('stamp-port')
 subdir('abi')
 subdir('packaging')
 subdir('tools')
-if get_option('programs')
+if get_option('programs') and not meson.is_subproject()
   subdir('examples')
   subdir('bench')
 endif

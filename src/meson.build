@@ -32,6 +32,7 @@ tm_sources = files(
   'engines/parts/stripe_locks.cpp',
   'engines/parts/versions.cpp',
   'engines/parts/visible_reads.cpp',
+  'engines/plugin/plugin.cpp',
   'engines/redux_cti.cpp',
   'engines/redux_ts.cpp',
   'engines/swiss.cpp',
@@ -152,3 +153,5 @@ tm_engines = run_command(
   'sed', '-n', 's/^    {"\\([a-z0-9-]*\\)",.*/\\1/p', files('engines/engines.cpp'),
   check: true,
 ).stdout().split()
+
+subdir('engines/plugin')

@@ -2,6 +2,10 @@
 
 #include <pthread.h>
 
+#include <algorithm>
+#include <cstdio>
+
+#include "engines/plugin/plugin.hpp"
 #include "platform/message.hpp"
 #include "platform/topology.hpp"
 #include "platform/wait.hpp"
@@ -9,15 +13,32 @@
 #include "runtime/settings.hpp"
 #include "runtime/statistics.hpp"
 
+// Its address is null unless a preloaded library, or the program, defines it.
+#pragma weak tm_preloaded_engine
+
 namespace libtm::core {
 namespace {
 
 constinit const EngineRow* chosen_row = nullptr;
 
+// `name` is in the table.
+const Setting& setting_named(const char* name) {
+  return *std::ranges::find_if(setting_table(),
+                               [&](const Setting& row) { return is_same_name(row.name, name); });
+}
+
 const EngineRow& choose_engine() {
-  if (const EngineRow* row = find_engine(settings.engine)) return *row;
+  const bool is_named = !given_text(setting_named("TM_ALGO")).empty();
+  const bool has_plugin = &tm_preloaded_engine != nullptr;
+  const EngineRow* built_in = find_engine(settings.engine);
+  if (built_in != nullptr && (is_named || !has_plugin)) return *built_in;
   Text names;
   for (const EngineRow& row : engine_table()) names.list(row.name);
+  if (has_plugin) {
+    const EngineRow& preloaded = adopt_plugin(tm_preloaded_engine);
+    if (!is_named || is_same_name(settings.engine, preloaded.name)) return preloaded;
+    if (find_engine(preloaded.name) == nullptr) names.list(preloaded.name);
+  }
   refuse("TM_ALGO=%.200s is not valid; use %s", settings.engine.data(), names.c_str());
 }
 
@@ -45,3 +66,12 @@ const EngineRow& load() {
 }
 
 }  // namespace libtm::core
+
+void libtm_private_setting(const char* name, char* into, size_t size) {
+  using namespace libtm::core;
+  load();
+  const Setting& setting = setting_named(name);
+  const std::string_view given = given_text(setting);
+  const std::string_view text = given.empty() ? setting.fallback : given;
+  snprintf(into, size, "%.*s", static_cast<int>(text.size()), text.data());
+}

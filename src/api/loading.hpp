@@ -9,3 +9,6 @@ namespace libtm::core {
 const EngineRow& load();
 
 }  // namespace libtm::core
+
+// For the adapters: the text of a setting that is in the table, or its default.
+extern "C" TM_API void libtm_private_setting(const char* name, char* into, size_t size);

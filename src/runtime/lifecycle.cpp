@@ -66,6 +66,7 @@ void leave_gate(Transaction& tx) {
 void forget_attempt(Transaction& tx, Cause cause) {
   forget_accesses(tx);
   tx.counters[cause].add();
+  tx.last_cause = cause;
   tx.flags |= T::kRollingBack;
   run_abort_actions(tx);
   tx.flags = (tx.flags & ~(T::kRollingBack | T::kHasActions | T::kIsolated)) | T::kRetried;

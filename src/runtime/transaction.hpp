@@ -107,6 +107,7 @@ struct Transaction : tm_thread {
   Sequencer* speculation = nullptr;         // made at its first speculative barrier
   Ticket ticket;
   Counters counters;
+  Cause last_cause{};  // of its latest rollback
   Random random;
   Limbo limbo;
   Doom doom;
