@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string_view>
 
 namespace explorer {
 
@@ -53,7 +54,7 @@ bool is_freed(const void* block);
 
 void yield();
 
-// Fixed by the schedule's seed. For `prepare` of a large program.
+// Fixed by the seed.
 unsigned random_below(unsigned bound);
 
 // Printed with a failure. The text must outlive the schedule.
@@ -68,6 +69,14 @@ void record_attempt();
 uint64_t record(Op op, char name = 'a', uint64_t value = 0);  // returns `value`
 void record_commit_call();
 void record_end(bool has_committed);
+
+// Around a barrier that up to `depth` transactions may run ahead of. Execution may come back to the
+// second call, which takes back the commits since.
+void record_arrival(unsigned depth);
+void record_departure();
+
+// If threads commit in turn by id, holds the calling thread's transactions to that order.
+void expect_round();
 
 bool is_first_attempt();
 uint32_t unique_value();
@@ -86,6 +95,9 @@ bool wait_for_change();
 uint64_t model_time_ns();
 void pass_time(uint64_t nanoseconds);
 void fence_every_thread();
+
+// For what the library writes to stderr. False if it should go there after all.
+bool keep_message(std::string_view text);
 
 void* allocate(size_t bytes, size_t alignment);  // zeroed
 void deallocate(void* block);

@@ -3,7 +3,10 @@ if get_option('b_sanitize') != 'none' or meson.is_cross_build()
   subdir_done()
 endif
 
-modelled = ['platform/fence.cpp', 'platform/pages.cpp', 'platform/time.cpp', 'platform/wait.cpp']
+modelled = [
+  'order/thread_names.cpp', 'platform/fence.cpp', 'platform/pages.cpp', 'platform/time.cpp',
+  'platform/wait.cpp',
+]
 explored_sources = files(
   'model/entry_points.cpp', 'model/libc.cpp', 'model/platform.cpp', 'model/script.cpp',
 )

@@ -1,4 +1,5 @@
 #include "explore.hpp"
+#include "runtime/transaction.hpp"
 
 namespace explorer {
 namespace {
@@ -16,6 +17,8 @@ void prepare(const Program& program) {
 void run_thread(const Program& program, int thread) {
   if (program.comes_and_goes) start_exploring();
   TM_THREAD_ENTER(thread);
+  // So that the library's own random choices vary with the seed too.
+  libtm::core::Transaction::from(tm_current).random = libtm::core::Random(random_below(UINT32_MAX));
   for (int i = 0; i < program.warm_ups; ++i) TM_WRITE(cell('h'), 0);
   if (!program.comes_and_goes) start_exploring();
   if (program.script != nullptr) {

@@ -38,12 +38,10 @@ size_t malloc_usable_size(void* block) noexcept {
   return explorer::is_shared(block) ? size_t{1} << 30 : explorer::size_of(block);
 }
 
-// The explorer gives every engine the same base settings, and some have no use for them.
 ssize_t write(int file, const void* text, size_t length) {
-  constexpr char kUnused[] = " has no effect on the ";
-  const bool is_about_unused_setting = memmem(text, length, kUnused, sizeof kUnused - 1) != nullptr;
-  return is_about_unused_setting ? static_cast<long>(length)
-                                 : syscall(SYS_write, file, text, length);
+  const bool is_kept =
+      file == STDERR_FILENO && explorer::keep_message({static_cast<const char*>(text), length});
+  return is_kept ? static_cast<ssize_t>(length) : syscall(SYS_write, file, text, length);
 }
 
 int gettid() noexcept { return explorer::current_thread(); }
@@ -53,10 +51,11 @@ int sched_yield() noexcept {
   return 0;
 }
 
-// Eight CPUs, so that a schedule replays on any machine.
+// Not the real number, so that a schedule replays on any machine.
 int sched_getaffinity(int /*thread*/, size_t bytes, cpu_set_t* mask) noexcept {
+  const int cpus = getenv("EXPLORER_ONE_CPU") != nullptr ? 1 : 8;
   CPU_ZERO_S(bytes, mask);
-  for (int cpu = 0; cpu < 8; ++cpu) CPU_SET_S(cpu, bytes, mask);
+  for (int cpu = 0; cpu < cpus; ++cpu) CPU_SET_S(cpu, bytes, mask);
   return 0;
 }
 

@@ -1,7 +1,8 @@
-// Stands in for wait.cpp, time.cpp, fence.cpp and pages.cpp of src/platform.
+// Stands in for the files that meson.build lists as modelled.
 #include <atomic>
 
 #include "events.hpp"
+#include "order/thread_names.hpp"
 #include "platform/fence.hpp"
 #include "platform/pages.hpp"
 #include "platform/time.hpp"
@@ -42,5 +43,8 @@ void clear_shared_table(void* table, size_t bytes) {
   auto* words = static_cast<uint64_t*>(table);
   for (size_t i = 0; i < bytes / sizeof *words; ++i) words[i] = 0;
 }
+
+uint64_t name_of_this_thread(long /*id*/) { return 2 * explorer::current_thread(); }
+bool is_only_thread() { return false; }
 
 }  // namespace libtm::core

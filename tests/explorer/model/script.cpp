@@ -8,7 +8,13 @@
 //   !        TM_CANCEL                        *a   reduce by TM_MUL
 //   R        TM_RESTART, in the first attempt
 //   I        TM_IRREVOCABLE
-//   X        between transactions: TM_THREAD_EXIT and TM_THREAD_ENTER
+//
+// Between transactions:
+//
+//   B        TM_BARRIER                       La   load a without libtm
+//   S2       TM_BARRIER_SPEC(2)               Wa   store to a without libtm
+//   Y        TM_BARRIER_SYNC                  X    TM_THREAD_EXIT and TM_THREAD_ENTER
+//   Q        TM_QUIESCE                       P    TM_PAUSE, yield and TM_RESUME
 #include <cstring>
 
 #include "explore.hpp"
@@ -56,6 +62,28 @@ const char* run_step(const char* at) {
       TM_THREAD_EXIT();
       TM_THREAD_ENTER(current_thread());
       return at;
+    case 'P':
+      TM_PAUSE();
+      yield();
+      TM_RESUME();
+      return at;
+    case 'B':
+      TM_BARRIER_SYNC();
+      record_arrival(0);
+      TM_BARRIER();
+      return at;
+    case 'Y':
+      TM_BARRIER_SYNC();
+      return at;
+    case 'Q':
+      TM_QUIESCE();
+      return at;
+    case 'L':
+      read_directly(at[1]);
+      return at + 1;
+    case 'W':
+      write_directly(at[1], unique_value());
+      return at + 1;
     case 'r':
       read(at[1]);
       return at + 1;
@@ -75,13 +103,28 @@ const char* run_step(const char* at) {
   }
 }
 
+// Execution may come back to the barrier, so the rest of the script runs within this call.
+[[gnu::noinline]] void run_ahead(unsigned depth, const char* rest) {
+  TM_BARRIER_SYNC();
+  record_arrival(depth);
+  TM_BARRIER_SPEC(depth);
+  record_departure();
+  run_steps(rest);
+  TM_BARRIER_SYNC();
+}
+
 void run_steps(const char* at) {
-  while (*at != '\0' && *at != '|' && *at != ']' && *at != ')') at = run_step(at) + 1;
+  for (; strchr("|])", *at) == nullptr; at = run_step(at) + 1) {
+    if (*at != 'S') continue;
+    if (at[1] < '0' || at[1] > '9') fail("the script's S lacks a depth");
+    return run_ahead(at[1] - '0', at + 2);
+  }
 }
 
 }  // namespace
 
 void run_script(const char* script, int thread) {
+  if (strpbrk(script, "0123456789BLPWX") == nullptr) expect_round();
   for (; thread > 0; --thread) script = strchr(script, '|') + 1;
   run_steps(script);
 }

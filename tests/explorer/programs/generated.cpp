@@ -4,7 +4,7 @@
 namespace explorer {
 namespace {
 
-char script[1024];
+char script[2048];
 size_t length = 0;
 
 void put(char character) { script[length++] = character; }
@@ -54,11 +54,26 @@ void generate() {
   describe_program(script);
 }
 
+void generate_with_barriers() {
+  constexpr int kBarriers = 2;
+  for (int thread = 0; thread < 3; ++thread) {
+    if (thread != 0) put('|');
+    for (int phase = 0; phase <= kBarriers; ++phase) {
+      if (phase != 0) put('S');
+      if (phase != 0) put(static_cast<char>('0' + random_below(4)));
+      for (unsigned left = random_below(3); left != 0; --left) put_transaction(0);
+    }
+  }
+  describe_program(script);
+}
+
+void run(int thread) { run_script(script, thread); }
+
 template <int Threads, int Transactions, int OrderedThreads = 0>
 constexpr Program generated(const char* name, int warm_ups = 0) {
   return {.name = name,
           .threads = Threads,
-          .run = [](int thread) { run_script(script, thread); },
+          .run = run,
           .prepare = generate<Threads, Transactions, OrderedThreads>,
           .warm_ups = warm_ups,
           .is_large = true,
@@ -71,6 +86,11 @@ const Add kPrograms[] = {
     generated<4, 1>("generated-coming-and-going"),
     generated<3, 2, 3>("generated-ordered"),
     generated<3, 2, 2>("generated-partly-ordered", 4),
+    Program{.name = "generated-barriers",
+            .threads = 3,
+            .run = run,
+            .prepare = generate_with_barriers,
+            .is_large = true},
 };
 
 }  // namespace

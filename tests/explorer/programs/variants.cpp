@@ -5,12 +5,19 @@ namespace explorer {
 namespace {
 
 constexpr const char* kRedux = "redux-ts redux-cti";
-constexpr const char* kWithLockTable = "auto swiss redux-ts tl2 2pl mvcc tpo hybrid";
+constexpr const char* kWithLockTable = "eager swiss redux-ts tl2 2pl mvcc tpo";
 
 const Add kVariants[] = {
     Variant{.settings = "TM_RETRY_LIMIT=1"},
     Variant{.settings = "TM_PRIVATIZATION=1"},
     Variant{kWithLockTable, "TM_CLOCK_LIMIT=16 TM_LOCK_TABLE_SIZE=2"},
+    Variant{"auto", "TM_AUTO_MODE=random"},
+    Variant{"auto", "TM_AUTO_MODE=random TM_CLOCK_LIMIT=16 TM_LOCK_TABLE_SIZE=2"},
+    Variant{"auto", "TM_AUTO_MODE=random TM_PRIVATIZATION=1 TM_RETRY_LIMIT=2"},
+    Variant{"auto", "TM_AUTO_MODE=serial"},
+    Variant{"auto", "EXPLORER_ONE_CPU=1"},
+    Variant{"auto swiss", "TM_SEQUENCER=round-robin"},
+    Variant{"tpo", "TM_SEQUENCER=none"},
     Variant{kRedux, "TM_CONSISTENCY=vwc"},
     Variant{kRedux, "TM_CONSISTENCY=serializable"},
     Variant{kRedux, "TM_CONSISTENCY=serializable TM_PRIVATIZATION=1"},

@@ -81,14 +81,14 @@ class Search {
 
   bool must_wait(const Point& point, const Attempt& attempt) const {
     for (const size_t index : point.next) {
-      if (goal_.keeps_real_time && index < history_.size() && history_[index].end < attempt.begin) {
-        return true;
-      }
+      if (!goal_.keeps_real_time || index == history_.size()) continue;
+      if (!history_[index].is_deferred && history_[index].end < attempt.begin) return true;
     }
-    if (!goal_.keeps_positions || !attempt.has_committed || attempt.position == 0) return false;
+    if (!goal_.keeps_positions || !attempt.has_committed) return false;
     for (size_t index = 0; index < history_.size(); ++index) {
       const Attempt& other = history_[index];
-      const bool is_earlier = other.position != 0 && other.position < attempt.position;
+      const bool is_earlier =
+          other.phase < attempt.phase || (other.position != 0 && other.position < attempt.position);
       if (other.has_committed && is_earlier && index >= point.next[other.thread]) return true;
     }
     return false;
@@ -176,7 +176,7 @@ const char* diagnose(const History& history, Search::Goal goal) {
   }
   goal.keeps_positions = false;
   if (Search(history, goal).succeeds()) {
-    return "out of order: every serial order goes against the positions";
+    return "out of order: every serial order goes against the positions or the barriers";
   }
   return "not serializable: no order of the commits explains their reads and the final memory";
 }

@@ -6,7 +6,7 @@
 namespace explorer {
 
 // At every level the committed transactions have one serial order that explains their reads and the
-// final memory, and keeps each thread's order, the positions and real time.
+// final memory, and keeps each thread's order, the positions, the barriers and real time.
 enum class Level {
   serializable,  // nothing more
   vwc,           // each other attempt is explained by some serial run of committed ones

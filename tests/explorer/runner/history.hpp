@@ -27,6 +27,8 @@ struct Attempt {
   uint64_t commit_call = kNever;
   uint64_t end = 0;
   bool has_committed = false;
+  unsigned phase = 0;        // barriers that its thread has passed
+  bool is_deferred = false;  // it ran ahead of one, and may take effect after its end
   std::vector<Event> events;
 };
 
@@ -37,7 +39,8 @@ void print(const History& history);
 
 namespace recorder {
 
-void reset();
+// `has_round`: threads commit in turn by id.
+void reset(int threads, bool has_round);
 const History& history();
 
 }  // namespace recorder

@@ -47,7 +47,7 @@ class Randomized final : public Strategy {
   }
 
   std::string token() const override { return std::to_string(seed_); }
-  uint64_t program_seed() const override { return ~seed_; }
+  std::optional<uint64_t> seed() const override { return seed_; }
 
  private:
   static constexpr size_t kMostChanges = 6;

@@ -8,6 +8,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <utility>
 
 #include "accesses.hpp"
 #include "checker.hpp"
@@ -22,7 +23,7 @@ namespace {
 
 // Small tables keep schedules short. The vector kernels' loads would be no scheduling points.
 constexpr const char* kBaseSettings = "TM_LOCK_TABLE_SIZE=64 TM_FILTER_BITS=512 TM_VECTOR=scalar";
-constexpr const char* kEnginesWithFixedOrder = "tpo";
+
 constexpr uint64_t kLargeProgramFactor = 10;
 
 struct Session {
@@ -30,6 +31,9 @@ struct Session {
   std::string engine;
   std::string settings;
   Level level = Level::opacity;
+  bool has_round = false;
+  std::string messages;
+  uint64_t fixed_seed = 0;  // for a strategy without seeds
   const Program* program = nullptr;
   const char* description = nullptr;
   Strategy* strategy = nullptr;
@@ -38,6 +42,7 @@ struct Session {
 
 void print_schedule() {
   trace::print();
+  fputs(session.messages.c_str(), stdout);
   if (session.description != nullptr) printf("  program: %s\n", session.description);
   print(recorder::history());
   printf("  memory:");
@@ -54,6 +59,7 @@ void print_replay_command() {
   } else {
     printf("--script '%s'", options.script.c_str());
   }
+  if (!session.strategy->seed()) printf(" --seed %" PRIu64, session.fixed_seed);
   printf(" --memory %s --replay %s\n", is_memory_weak ? "weak" : "sc",
          session.strategy->token().c_str());
 }
@@ -87,9 +93,7 @@ void put_in_environment(const Words& settings) {
 bool applies(const Program& program) {
   const Words& wanted = session.options->programs;
   if (!wanted.empty() && !contains(wanted, program.name)) return false;
-  if (program.needs_free_order && contains(split(kEnginesWithFixedOrder), session.engine)) {
-    return false;
-  }
+  if (program.needs_free_order && session.has_round) return false;
   if (program.needs_consistency && session.level == Level::serializable) return false;
   for (const std::string& word : split(program.only)) {
     if (word == session.engine || contains(split(session.settings.c_str()), word)) return true;
@@ -101,9 +105,12 @@ uint64_t run_schedule() {
   const Program& program = *session.program;
   library::restore_snapshot();
   weak_memory::reset();
-  recorder::reset();
+  recorder::reset(program.threads, session.has_round);
+  session.messages.clear();
   session.description = program.script;
-  session.program_random = libtm::core::Random(session.strategy->program_seed());
+  session.program_random =
+      libtm::core::Random(session.strategy->seed().value_or(session.fixed_seed) ^
+                          std::hash<std::string_view>()(program.name));
   const uint64_t steps = scheduler::run(program, *session.strategy);
   if (!recorder::history().empty()) {
     Memory memory;
@@ -130,7 +137,13 @@ Outcome run_schedules(const std::unique_ptr<Strategy>& strategy, uint64_t most =
   return outcome;
 }
 
-uint64_t default_length() { return run_schedules(listed("0:0,")).steps; }
+// The same for every seed, since a random schedule depends on it.
+uint64_t default_length() {
+  const uint64_t seed = std::exchange(session.fixed_seed, 0);
+  const uint64_t steps = run_schedules(listed("0:0,")).steps;
+  session.fixed_seed = seed;
+  return steps;
+}
 
 void replay(const Options& options) {
   std::unique_ptr<Strategy> strategy = listed(options.replay);
@@ -171,6 +184,12 @@ void fail(const char* format, ...) {
   _exit(session.strategy != nullptr ? 1 : 2);
 }
 
+bool keep_message(std::string_view text) {
+  if (session.strategy != nullptr) session.messages += text;
+  // Every engine gets the base settings, and some have no use for them.
+  return session.strategy != nullptr || text.find(" has no effect on ") != std::string_view::npos;
+}
+
 unsigned random_below(unsigned bound) { return session.program_random.below(bound); }
 void describe_program(const char* text) { session.description = text; }
 
@@ -182,6 +201,9 @@ void run_session(const Options& options, const std::string& engine, const std::s
   const Words words = split(settings.c_str());
   if (contains(words, "TM_CONSISTENCY=vwc")) session.level = Level::vwc;
   if (contains(words, "TM_CONSISTENCY=serializable")) session.level = Level::serializable;
+  session.has_round = contains(words, "TM_SEQUENCER=round-robin") ||
+                      (engine == "tpo" && !contains(words, "TM_SEQUENCER=none"));
+  session.fixed_seed = options.seed;
   put_in_environment(split(kBaseSettings));
   put_in_environment(words);
   setenv("TM_ALGO", engine.c_str(), 1);

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "events.hpp"
@@ -36,8 +37,8 @@ class Strategy {
   // What replay() takes to repeat the present schedule.
   virtual std::string token() const = 0;
 
-  // For a program that varies from schedule to schedule.
-  virtual uint64_t program_seed() const { return 0; }
+  // For the random choices of the program and the library. None: the same in every schedule.
+  virtual std::optional<uint64_t> seed() const { return std::nullopt; }
 };
 
 // Every schedule with at most `bound` preemptions and stale loads.
