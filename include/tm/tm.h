@@ -14,6 +14,7 @@
 #include "access.h"
 #include "barrier.h"
 #include "determinism.h"
+#include "loops.h"
 #include "runtime.h"
 
 /* ---- Set-up. All four are optional: a thread registers on first use and leaves when it exits. */

@@ -40,6 +40,7 @@ enum class Event {
   commits_isolated,    // with every other transaction kept out
   commits_guaranteed,  // without validation, holding the turn
   promotions,          // to that mode, in mid-transaction
+  loop_fallbacks,      // a parallel loop went over to running in order
   turn_wait_ns,
   clock_wraps,
   commits_hardware,
@@ -68,6 +69,7 @@ inline constexpr const char* kEventNames[] = {
     "commits_isolated",
     "commits_guaranteed",
     "promotions",
+    "loop_fallbacks",
     "turn_wait_ns",
     "clock_wraps",
     "commits_hardware",

@@ -1,0 +1,1 @@
+workload_sources += files('carried.c', 'readwrite.c')

@@ -1,0 +1,154 @@
+#include "runtime/loop.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <utility>
+
+#include "order/positions.hpp"
+#include "runtime/lifecycle.hpp"
+#include "runtime/pool.hpp"
+
+namespace libtm::core {
+namespace {
+
+constexpr const char* kSite = "tm_parallel_for";
+
+// A thread gives up running ahead when more than 3 in 5 of its recent chunks had to run again.
+constexpr int kCostOfRerun = 2;
+constexpr int kGainOfSuccess = 3;
+constexpr int kMostLoss = 16;
+
+// How many chunks then run in order before the next try. It grows while the tries fail.
+constexpr uint64_t kShortestStretch = 128;
+constexpr uint64_t kLongestStretch = 8192;
+
+constinit Positions pool_positions;  // belongs to whoever has reserved the pool
+[[gnu::tls_model("initial-exec")]] constinit thread_local bool is_breaking = false;
+
+uint64_t chunks_in(const Loop& loop) { return (loop.iterations - 1) / loop.chunk + 1; }
+
+// True if the body broke out.
+bool iterate(const Loop& loop, uint64_t first, uint64_t count) {
+  is_breaking = false;
+  for (uint64_t i = first; i != first + count && !is_breaking; ++i) {
+    loop.body(static_cast<int64_t>(static_cast<uint64_t>(loop.begin) + i), loop.context);
+  }
+  return std::exchange(is_breaking, false);
+}
+
+bool iterate_over_chunk(const Loop& loop, uint64_t number) {
+  const uint64_t first = number * loop.chunk;
+  return iterate(loop, first, std::min(loop.chunk, loop.iterations - first));
+}
+
+// ---- In order, on the calling thread ----
+
+bool run_chunk_in_order(Transaction& tx, const Loop& loop, uint64_t number) {
+  tx.ticket.holds_turn = true;  // which earns the guaranteed mode, where the engine has one
+  tm_begin(&tx, 0, 0, kSite);
+  const bool has_broken = iterate_over_chunk(loop, number);
+  end(tx);
+  tx.ticket.holds_turn = false;
+  return has_broken;
+}
+
+// Returns the next chunk to run.
+uint64_t run_in_order(Transaction& tx, const Loop& loop, uint64_t first, uint64_t most) {
+  const uint64_t last = first + std::min(most, chunks_in(loop) - first);
+  for (uint64_t number = first; number != last; ++number) {
+    if (run_chunk_in_order(tx, loop, number)) return chunks_in(loop);
+  }
+  return last;
+}
+
+// ---- In parallel ----
+
+struct Stretch {
+  const Loop& loop;
+  Member& caller;
+  Sequencer* callers_sequencer;
+  uint64_t first;
+  std::atomic<bool> is_over{false};
+  alignas(kCacheLine) std::atomic<uint64_t> taken{0};
+};
+
+// True if it had to run again.
+bool run_chunk_ahead(Transaction& tx, Stretch& stretch, uint64_t position) {
+  tx.ticket.loop = &pool_positions;
+  tx.ticket.caller = &stretch.caller;
+  tm_begin(&tx, TM_FLAG_ORDERED, position, kSite);
+  if (!pool_positions.is_closed() &&
+      iterate_over_chunk(stretch.loop, stretch.first + position - 1)) {
+    // Running alone makes the break final, and sends every later chunk back to the test above.
+    become_irrevocable(tx);
+    pool_positions.close();
+    stretch.is_over.store(true);
+  }
+  const bool has_rerun = tx.conflicts != 0;
+  end(tx);
+  return has_rerun;
+}
+
+// Every position that is taken gets run, so the stretch ends without a gap.
+void share_in(void* argument) {
+  Stretch& stretch = *static_cast<Stretch*>(argument);
+  Transaction& tx = Transaction::from(tm_registered_thread());
+  Sequencer* const own_sequencer = std::exchange(tx.standing_sequencer, stretch.callers_sequencer);
+  const uint64_t positions = chunks_in(stretch.loop) - stretch.first;
+  for (int loss = 0; !stretch.is_over.load();) {
+    const uint64_t position = stretch.taken.fetch_add(1) + 1;
+    if (position > positions) break;
+    const bool has_rerun = run_chunk_ahead(tx, stretch, position);
+    loss = std::max(0, loss + (has_rerun ? kCostOfRerun : -kGainOfSuccess));
+    if (loss >= kMostLoss) stretch.is_over.store(true);
+  }
+  tx.standing_sequencer = own_sequencer;
+}
+
+// Returns the next chunk to run.
+uint64_t run_in_parallel(Transaction& tx, const Loop& loop, uint64_t first, unsigned threads) {
+  const uint64_t left = chunks_in(loop) - first;
+  Stretch stretch{loop, tx.ticket.self, tx.standing_sequencer, first};
+  pool_positions.reset(1);
+  pool.run(std::min<uint64_t>(threads, left) - 1, share_in, &stretch);
+  return first + (pool_positions.is_closed() ? left : std::min(stretch.taken.load(), left));
+}
+
+}  // namespace
+
+// Longer chunks would save little more on begin and commit, and each would meet more dependences.
+uint64_t default_chunk(uint64_t iterations) {
+  constexpr uint64_t kFewestChunks = 256;
+  constexpr uint64_t kLongestChunk = 16;
+  return std::clamp<uint64_t>(iterations / kFewestChunks, 1, kLongestChunk);
+}
+
+void run_loop(Transaction& caller, const Loop& loop, unsigned threads) {
+  const uint64_t chunks = chunks_in(loop);
+  if (threads == 1 || chunks == 1 || !pool.try_reserve()) {
+    run_in_order(caller, loop, 0, chunks);
+    return;
+  }
+  uint64_t in_order = 0;
+  for (uint64_t next = 0; next != chunks;) {
+    const uint64_t first = next;
+    next = run_in_parallel(caller, loop, first, threads);
+    const bool has_paid = next - first > kShortestStretch;
+    in_order = std::clamp(has_paid ? 0 : 4 * in_order, kShortestStretch, kLongestStretch);
+    const uint64_t resumed = run_in_order(caller, loop, next, in_order);
+    caller.counters[Event::loop_fallbacks].add(resumed != next ? 1 : 0);
+    next = resumed;
+  }
+  pool.release();
+}
+
+// An outer body may have asked for its own break already.
+void run_loop_in_place(const Loop& loop) {
+  const bool is_outer_breaking = is_breaking;
+  iterate(loop, 0, loop.iterations);
+  is_breaking = is_outer_breaking;
+}
+
+void break_loop() { is_breaking = true; }
+
+}  // namespace libtm::core
