@@ -7,7 +7,8 @@ namespace libtm::core {
 // SplitMix64: small, and good from any seed.
 class Random {
  public:
-  constexpr explicit Random(uint64_t seed = 0) : state_(seed) {}
+  constexpr Random() : state_(0) {}
+  constexpr explicit Random(uint64_t seed) : state_(seed) {}
 
   uint64_t next() {
     uint64_t mixed = state_ += 0x9e3779b97f4a7c15;

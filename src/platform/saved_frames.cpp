@@ -16,8 +16,9 @@ using Continuation = int (*)(Checkpoint** into, SavedFrames* self, const void* e
 namespace {
 
 // Not memcpy, which a sanitizer would stop at the guard bytes between locals.
-[[gnu::no_sanitize("address", "thread")]] void copy_words(volatile uintptr_t* to,
-                                                          const uintptr_t* from, size_t count) {
+__attribute__((no_sanitize("address", "thread"))) void copy_words(volatile uintptr_t* to,
+                                                                  const uintptr_t* from,
+                                                                  size_t count) {
   for (size_t i = 0; i < count; ++i) to[i] = from[i];
 }
 
@@ -43,7 +44,7 @@ int SavedFrames::copy_out(Checkpoint** /*into*/, SavedFrames* self, const void* 
   return static_cast<int>(Outcome::saved);
 }
 
-[[gnu::no_sanitize("address")]] void SavedFrames::restore() const {
+__attribute__((no_sanitize("address"))) void SavedFrames::restore() const {
   // The copying must run below the frames that it overwrites.
   constexpr uintptr_t kMargin = 256;
   const uintptr_t here = stack_position();
