@@ -10,7 +10,7 @@ TEST_CASE("stale reads", "interleavings");
 static long words[(1 << 22) + 1];
 static long* const x = &words[0];
 static long* const y = &words[100];
-static long seen_by_writer;
+static long seen_by_writer, seen_by_reducer;
 static test_flag has_read, has_committed;
 
 static void increment_both_once_read(void) {
@@ -21,6 +21,15 @@ static void increment_both_once_read(void) {
   TM_RDX(*y, 1, TM_ADD);
   TM_END();
   raise_flag(&has_committed);
+}
+
+static void increment_or_read(const test_thread* self) {
+  if (self->id == 0) increment_both_once_read();
+  if (self->id == 1) (*(void (**)(void))self->shared)();
+}
+
+static void run_beside_the_writer(void (*reader)(void)) {
+  run_threads(2, increment_or_read, &reader);
 }
 
 static long read_and_let_the_writer_commit(void) {
@@ -62,14 +71,12 @@ static void (*const later_reads[])(long first) = {
     read_through_a_reduction, read_beside_a_write,  read_nothing,
 };
 
-static void update_from_a_stale_read(const test_thread* self) {
-  if (self->id == 0) {
-    increment_both_once_read();
-    return;
-  }
+static void (*later_read)(long first);
+
+static void update_from_a_stale_read(void) {
   TM_BEGIN();
   const long first = read_and_let_the_writer_commit();
-  later_reads[*(int*)self->shared](first);
+  later_read(first);
   TM_WRITE(*x, first + 10);
   TM_RDX(*y, 10, TM_ADD);
   TM_END();
@@ -77,25 +84,20 @@ static void update_from_a_stale_read(const test_thread* self) {
 
 /* Algorithm 1 lets a later read overwrite the timestamp of the first. */
 LOOP_TEST(a_later_read_does_not_hide_a_conflict_with_an_earlier_one, LENGTH_OF(later_reads)) {
-  run_threads(2, update_from_a_stale_read, &_i);
+  later_read = later_reads[_i];
+  run_beside_the_writer(update_from_a_stale_read);
   EXPECT(*x == 11 && *y == 11);
 }
 
-static void reduce_after_a_stale_read(const test_thread* self) {
-  if (self->id == 0) {
-    increment_both_once_read();
-    return;
-  }
+static void reduce_after_a_stale_read(void) {
   TM_BEGIN();
-  const long first = read_and_let_the_writer_commit();
+  seen_by_reducer = read_and_let_the_writer_commit();
   TM_RDX(*x, 10, TM_ADD);
   TM_END();
-  *(long*)self->shared = first;
 }
 
 TEST(reducing_a_location_does_not_excuse_an_earlier_read_of_it) {
-  long seen_by_reducer;
-  run_threads(2, reduce_after_a_stale_read, &seen_by_reducer);
+  run_beside_the_writer(reduce_after_a_stale_read);
   EXPECT_THAT(seen_by_reducer == 1 || seen_by_writer == 10, "neither saw the other");
 }
 
@@ -113,11 +115,7 @@ TEST(a_stale_read_counts_though_the_writes_are_disjoint) {
   EXPECT_EQ(*x + *y, 1);
 }
 
-static void decide_in_a_cancelled_block(const test_thread* self) {
-  if (self->id == 0) {
-    increment_both_once_read();
-    return;
-  }
+static void decide_in_a_cancelled_block(void) {
   volatile long seen = 0;
   TM_BEGIN();
   if (TM_TRY()) {
@@ -129,15 +127,11 @@ static void decide_in_a_cancelled_block(const test_thread* self) {
 }
 
 TEST(the_reads_of_a_cancelled_inner_block_still_count) {
-  run_threads(2, decide_in_a_cancelled_block, NULL);
+  run_beside_the_writer(decide_in_a_cancelled_block);
   EXPECT_EQ(*x, 11);
 }
 
-static void become_irrevocable_after_a_stale_read(const test_thread* self) {
-  if (self->id == 0) {
-    increment_both_once_read();
-    return;
-  }
+static void become_irrevocable_after_a_stale_read(void) {
   TM_BEGIN();
   const long first = read_and_let_the_writer_commit();
   TM_IRREVOCABLE();
@@ -146,5 +140,5 @@ static void become_irrevocable_after_a_stale_read(const test_thread* self) {
 }
 
 TEST(a_stale_transaction_does_not_become_irrevocable) {
-  run_threads(2, become_irrevocable_after_a_stale_read, NULL);
+  run_beside_the_writer(become_irrevocable_after_a_stale_read);
 }

@@ -19,6 +19,7 @@ static const struct {
     {"redux-ts", REDUX},
     {"redux-cti", REDUX},
     {"swiss", WRITERS_PASS_READERS | REDUCTIONS_COMMUTE},
+    {"eager", WRITERS_PASS_READERS},
     {"norec", OVERLAP},
     {"tl2", OVERLAP},
     {"2pl", REDUCTIONS_COMMUTE},
@@ -42,6 +43,4 @@ bool engine_has(engine_trait trait) {
   return false;
 }
 
-bool reads_are_consistent(void) {
-  return !(engine_has(CONSISTENCY_LEVELS) && setting_is("TM_CONSISTENCY", "serializable"));
-}
+bool reads_are_consistent(void) { return !setting_is("TM_CONSISTENCY", "serializable"); }
