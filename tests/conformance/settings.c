@@ -20,10 +20,17 @@ static const struct {
   const char* value;
   const char* something_valid;
 } bad_settings[] = {
-    {"TM_ALGO", "redux", "redux-cti"},     {"TM_CONSISTENCY", "linearizable", "vwc"},
-    {"TM_PRIVATIZATION", "2", "1"},        {"TM_PIN", "everywhere", "scatter"},
-    {"TM_STATS", "xml", "json"},           {"TM_STALL_SECONDS", "soon", "seconds"},
-    {"TM_STALL_SECONDS", "-1", "seconds"}, {"TM_STALL_SECONDS", "10 minutes", "seconds"},
+    {"TM_ALGO", "redux", "redux-cti"},
+    {"TM_CONSISTENCY", "linearizable", "vwc"},
+    {"TM_PRIVATIZATION", "2", "1"},
+    {"TM_PIN", "everywhere", "scatter"},
+    {"TM_STATS", "xml", "json"},
+    {"TM_CM", "rude", "two-phase"},
+    {"TM_BACKOFF", "quadratic", "linear"},
+    {"TM_CTI", "ibest", "iwork"},
+    {"TM_STALL_SECONDS", "soon", "seconds"},
+    {"TM_STALL_SECONDS", "-1", "seconds"},
+    {"TM_STALL_SECONDS", "10 minutes", "seconds"},
 };
 
 LOOP_TEST(a_bad_setting_is_refused_before_any_transaction, LENGTH_OF(bad_settings)) {
