@@ -2,7 +2,6 @@
 
 #include <pthread.h>
 
-#include <algorithm>
 #include <cstdio>
 
 #include "engines/plugin/plugin.hpp"
@@ -10,6 +9,7 @@
 #include "platform/topology.hpp"
 #include "platform/wait.hpp"
 #include "runtime/lifecycle.hpp"
+#include "runtime/profile/profile.hpp"
 #include "runtime/settings.hpp"
 #include "runtime/statistics.hpp"
 
@@ -21,14 +21,9 @@ namespace {
 
 constinit const EngineRow* chosen_row = nullptr;
 
-// `name` is in the table.
-const Setting& setting_named(const char* name) {
-  return *std::ranges::find_if(setting_table(),
-                               [&](const Setting& row) { return is_same_name(row.name, name); });
-}
-
 const EngineRow& choose_engine() {
-  const bool is_named = !given_text(setting_named("TM_ALGO")).empty();
+  const Setting& setting = *find_setting("TM_ALGO");
+  const bool is_named = !given_text(setting).empty();
   const bool has_plugin = &tm_preloaded_engine != nullptr;
   const EngineRow* built_in = find_engine(settings.engine);
   if (built_in != nullptr && (is_named || !has_plugin)) return *built_in;
@@ -39,13 +34,14 @@ const EngineRow& choose_engine() {
     if (!is_named || is_same_name(settings.engine, preloaded.name)) return preloaded;
     if (find_engine(preloaded.name) == nullptr) names.list(preloaded.name);
   }
-  refuse("TM_ALGO=%.200s is not valid; use %s", settings.engine.data(), names.c_str());
+  refuse("%sTM_ALGO=%.200s is not valid; use %s", origin_of(setting).c_str(),
+         settings.engine.data(), names.c_str());
 }
 
 void load_once() {
   load_settings();
   chosen_row = &choose_engine();
-  chosen_engine = chosen_row->engine;
+  chosen_engine = profile::wrap(chosen_row->engine);
   warn_about_ignored_settings(chosen_row->name, chosen_row->topics);
   prepare_report();
   set_stall_seconds(settings.stall_seconds);
@@ -70,7 +66,7 @@ const EngineRow& load() {
 void libtm_private_setting(const char* name, char* into, size_t size) {
   using namespace libtm::core;
   load();
-  const Setting& setting = setting_named(name);
+  const Setting& setting = *find_setting(name);
   const std::string_view given = given_text(setting);
   const std::string_view text = given.empty() ? setting.fallback : given;
   snprintf(into, size, "%.*s", static_cast<int>(text.size()), text.data());

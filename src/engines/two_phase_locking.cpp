@@ -45,11 +45,9 @@ void contend(Transaction& tx, Transaction& holder, uint64_t* stripe, auto is_rel
   const Rival rival = present_attempt_of(holder);
   if (is_released()) return;
   restart_if_killed(tx);
-  if (!try_take_turn(tx)) restart(tx, Cause::write_conflict);
-  if (take_rank(*lockers.find(tx)) < lockers.find(holder)->rank.load()) {
-    sign_kill(tx, holder, stripe);
-    holder.presence.alarm.raise();
-  }
+  if (!try_take_turn(tx)) give_way_to(tx, rival, stripe);
+  if (take_rank(*lockers.find(tx)) < lockers.find(holder)->rank.load())
+    kill_rival(tx, holder, stripe);
   if (!outwait_unless_killed(tx, rival, is_released)) restart(tx, Cause::killed);
 }
 

@@ -2,6 +2,7 @@
 
 #include "runtime/bytes.hpp"
 #include "runtime/lifecycle.hpp"
+#include "runtime/profile/profile.hpp"
 #include "runtime/transaction.hpp"
 
 namespace libtm::core {
@@ -101,6 +102,7 @@ void Transaction::set_layers(unsigned wanted) {
   if ((layers & kPendingLayer) == 0) allowed |= TM_PATH_PLAIN_READ | TM_PATH_VERSIONED_READ;
   if ((layers & kSavepointLayer) == 0) allowed |= TM_PATH_LOCAL_WRITE;
   expose({access->paths & allowed, layered_read, layered_write, defer_reduction});
+  if ((layers & kProfileLayer) != 0) profile::watch_accesses(*this);
 }
 
 }  // namespace libtm::core

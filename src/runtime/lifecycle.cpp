@@ -8,6 +8,7 @@
 #include "runtime/ahead/speculation.hpp"
 #include "runtime/direct.hpp"
 #include "runtime/outside.hpp"
+#include "runtime/profile/profile.hpp"
 #include "runtime/retry.hpp"
 #include "runtime/settings.hpp"
 #include "runtime/turns.hpp"
@@ -75,6 +76,7 @@ void forget_attempt(Transaction& tx, Cause cause) {
 }
 
 void roll_back(Transaction& tx, Cause cause) {
+  if (settings.profile) profile::note_abort(tx, cause);
   undo_writes(tx);
   tx.engine->rollback(tx);
   leave_gate(tx);
@@ -130,6 +132,7 @@ void roll_back(Transaction& tx, Cause cause) {
     tx.ticket.holds_turn = false;
   }
   tx.conflicts = 0;
+  if ((tx.flags & T::kProfiled) != 0) profile::note_commit(tx);
   if ((tx.flags & T::kIsolated) != 0) tx.counters[Event::commits_isolated].add();
   bool is_quiet = tx.engine->runs_alone;
   if (!is_quiet && gate.is_privatizing()) {
@@ -197,6 +200,7 @@ void rerun(Transaction& tx, Cause cause, const Access& mode) {
     tx.use(mode);
     restart(tx, cause);
   }
+  if (settings.profile) profile::note_abort(tx, cause);
   undo_writes(tx);
   forget_attempt(tx, cause);
   tx.use(mode);

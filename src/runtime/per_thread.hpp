@@ -16,8 +16,17 @@ class PerThread {
  public:
   template <class... Arguments>
   State& of(const Transaction& tx, Arguments... for_constructor) {
+    State* state = try_of(tx, for_constructor...);
+    if (state == nullptr) [[unlikely]]
+      out_of_log_memory();
+    return *state;
+  }
+
+  // Null if there is no memory.
+  template <class... Arguments>
+  State* try_of(const Transaction& tx, Arguments... for_constructor) {
     State* state = find(tx);
-    return state != nullptr ? *state : create(tx, for_constructor...);
+    return state != nullptr ? state : create(tx, for_constructor...);
   }
 
   // Acquire: pairs with create().
@@ -27,13 +36,13 @@ class PerThread {
 
  private:
   template <class... Arguments>
-  [[gnu::noinline]] State& create(const Transaction& tx, Arguments... arguments) {
+  [[gnu::noinline]] State* create(const Transaction& tx, Arguments... arguments) {
     static_assert(alignof(State) <= kCacheLine);
     void* memory = aligned_alloc(kCacheLine, (sizeof(State) + kCacheLine - 1) & -kCacheLine);
-    if (memory == nullptr) out_of_log_memory();
+    if (memory == nullptr) return nullptr;
     auto* state = new (memory) State(arguments...);
     states_[tx.number - 1].store(state);
-    return *state;
+    return state;
   }
 
   std::atomic<State*> states_[kMaxThreads] = {};

@@ -13,10 +13,17 @@ static_assert(kMaxThreads < 1 << kNumberBits);
 }  // namespace
 
 // Relaxed: raising the alarm publishes both.
-void sign_kill(const Transaction& killer, Transaction& victim, const uint64_t* stripe) {
+void kill_rival(const Transaction& killer, Transaction& victim, const uint64_t* stripe) {
   victim.presence.killer.store(killer.presence.status().bits() << kNumberBits | killer.number,
                                std::memory_order_relaxed);
   victim.presence.contested_stripe.store(stripe, std::memory_order_relaxed);
+  victim.presence.alarm.raise();
+}
+
+void give_way_to(Transaction& tx, const Rival& winner, const uint64_t* stripe) {
+  tx.winner = winner;
+  tx.presence.contested_stripe.store(stripe, std::memory_order_relaxed);
+  restart(tx, Cause::write_conflict);
 }
 
 Rival killer_of(const Transaction& victim) {

@@ -11,10 +11,12 @@ namespace libtm::core {
 // Look at what the thread holds only after this, so that it belongs to this attempt or a later one.
 inline Rival present_attempt_of(Transaction& other) { return {&other, other.presence.status()}; }
 
-// Tells the victim, before its alarm is raised, whom to wait for and what the conflict was about.
-void sign_kill(const Transaction& killer, Transaction& victim, const uint64_t* stripe);
+// The two ways to end a conflict over a stripe. Both tell the loser whom to wait for, and the
+// profile what it was about.
+void kill_rival(const Transaction& killer, Transaction& victim, const uint64_t* stripe);
+[[noreturn]] void give_way_to(Transaction& tx, const Rival& winner, const uint64_t* stripe);
 
-// The latest to have signed. Its attempt is over if the signature is an old one.
+// The latest, whose attempt may be long over.
 Rival killer_of(const Transaction& victim);
 
 void explain_wait_for(const Rival& rival);

@@ -1,45 +1,70 @@
 #include "runtime/settings.hpp"
 
+#include <cinttypes>
 #include <cstdlib>
-#include <cstring>
 
 #include "platform/message.hpp"
+#include "runtime/config_file.hpp"
 
 namespace libtm::core {
 
 constinit Settings settings{};
 
-std::string_view given_text(const Setting& setting) {
-  const char* value = secure_getenv(setting.name);
-  return trim(value != nullptr ? value : "");
-}
-
 namespace {
 
-// A copy that is never freed, since the program may change its environment later.
-const char* keep(std::string_view text) {
-  const char* copy = strndup(text.data(), text.size());
-  if (copy == nullptr) die("out of memory while reading the settings; raise the memory limit");
-  return copy;
+constinit GivenSettings from_file;
+
+// Copies, since the program may change its environment later.
+constinit const char* from_environment[kMostSettings] = {};
+
+const char*& environment_text(const Setting& setting) {
+  return from_environment[&setting - setting_table().data()];
+}
+
+void read_environment() {
+  if (setting_table().size() > kMostSettings) die("too many settings; raise kMostSettings");
+  for (const Setting& setting : setting_table()) {
+    const char* value = secure_getenv(setting.name);
+    const std::string_view text = trim(value != nullptr ? value : "");
+    environment_text(setting) = text.empty() ? nullptr : keep_text(text);
+  }
 }
 
 }  // namespace
 
+std::string_view given_text(const Setting& setting) {
+  if (const char* text = environment_text(setting)) return text;
+  const char* text = from_file.of(setting).text;
+  return text != nullptr ? text : "";
+}
+
+Text origin_of(const Setting& setting) {
+  Text origin;
+  const Given& given = from_file.of(setting);
+  if (environment_text(setting) == nullptr && given.text != nullptr) {
+    origin.append("%.300s:%" PRIu64 ": ", from_file.path(), given.line);
+  }
+  return origin;
+}
+
 void load_settings() {
-  static const char* kept[64];  // reachable, so that leak checkers stay quiet
-  const char** text = kept;
+  read_environment();
+  if (const char* path = environment_text(*find_setting("TM_CONFIG"))) {
+    from_file = GivenSettings(path);
+    read_config_file(from_file);
+  }
   for (const Setting& setting : setting_table()) {
     const std::string_view given = given_text(setting);
-    *text = given.empty() ? setting.fallback : keep(given);
-    if (!setting.parser.parse(*text, settings)) {
-      Text valid;
-      setting.parser.describe_valid(valid);
-      refuse("%s=%.200s is not valid; use %s", setting.name, *text, valid.c_str());
+    Text complaint;
+    if (!parse_setting(setting, given.empty() ? setting.fallback : given.data(), settings,
+                       complaint)) {
+      refuse("%s", complaint.c_str());
     }
-    ++text;
   }
+  if (settings.profile && settings.stats == StatsFormat::off) settings.stats = StatsFormat::text;
   if (!is_available(settings.vector_unit)) {
-    refuse("TM_VECTOR=%s is not valid on this CPU; use auto, scalar or baseline",
+    refuse("%sTM_VECTOR=%s is not valid on this CPU; use auto, scalar or baseline",
+           origin_of(*find_setting("TM_VECTOR")).c_str(),
            settings.vector_unit == VectorUnit::avx2 ? "avx2" : "avx512");
   }
 }
@@ -50,8 +75,8 @@ void warn_about_ignored_settings(const char* engine_name, unsigned topics) {
     if ((setting.topic & ~topics) == 0 || given.empty() || is_same_name(given, setting.fallback)) {
       continue;
     }
-    warn("%s has no effect on the %s engine; unset it, or choose another engine with TM_ALGO",
-         setting.name, engine_name);
+    warn("%s%s has no effect on the %s engine; unset it, or choose another engine with TM_ALGO",
+         origin_of(setting).c_str(), setting.name, engine_name);
   }
 }
 

@@ -27,6 +27,8 @@ struct Settings {
   Pinning pinning;
   StatsFormat stats;
   std::string_view stats_file;
+  bool profile;
+  std::string_view config;
   double stall_seconds;
   uint64_t threads;
   SequencerChoice sequencer;
@@ -79,10 +81,17 @@ struct Setting {
 
 std::span<const Setting> setting_table();
 
+// Null if there is none of that name, whatever its letter case.
+const Setting* find_setting(std::string_view name);
+
 // What the user gave for a setting, trimmed; empty if nothing.
 std::string_view given_text(const Setting& setting);
 
-// Fills `settings` from the environment. A bad value ends the process with status 2.
+// "file:line: " if that came from TM_CONFIG's file, to begin a message with; else empty.
+Text origin_of(const Setting& setting);
+
+// Fills `settings` from the environment and TM_CONFIG's file. A bad value ends the process with
+// status 2.
 void load_settings();
 
 // Warns about each given setting whose topic is not among `topics`.

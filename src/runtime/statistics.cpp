@@ -8,7 +8,9 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "platform/escaping.hpp"
 #include "platform/message.hpp"
+#include "runtime/profile/profile.hpp"
 #include "runtime/registry.hpp"
 #include "runtime/settings.hpp"
 
@@ -59,16 +61,21 @@ void print_text(FILE* out, const char* engine_name) {
   print_commit_rate(out);
   fputc('\n', out);
   for_each_total([&](const char* name, uint64_t total) {
-    const bool is_headline = strchr(name, '_') == nullptr || strcmp(name, "turn_wait_ns") == 0;
+    const auto is = [&](const char* headline) { return strcmp(name, headline) == 0; };
+    const bool is_headline = is("commits") || is("aborts") || is("turn_wait_ns");
     if (total != 0 || is_headline) fprintf(out, "libtm:   %-28s %14" PRIu64 "\n", name, total);
   });
+  if (settings.profile) profile::print_text(out);
 }
 
 void print_json(FILE* out, const char* engine_name) {
-  fprintf(out, R"({"format":%d,"engine":"%s","commit_rate":)", kReportFormat, engine_name);
+  fprintf(out, R"({"format":%d,"engine":)", kReportFormat);
+  print_json_string(out, engine_name);
+  fputs(R"(,"commit_rate":)", out);
   print_commit_rate(out);
   for_each_total(
       [&](const char* name, uint64_t total) { fprintf(out, R"(,"%s":%)" PRIu64, name, total); });
+  if (settings.profile) profile::print_json(out);
   fputs("}\n", out);
 }
 

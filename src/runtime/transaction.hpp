@@ -37,6 +37,7 @@ struct Transaction : tm_thread {
   static constexpr unsigned kIrrevocable = 1 << 11;
   static constexpr unsigned kHasActions = 1 << 12;
   static constexpr unsigned kRollingBack = 1 << 13;
+  static constexpr unsigned kProfiled = 1 << 19;
   static constexpr unsigned kAhead = 1 << 20;  // of a barrier; see runtime/ahead/speculation.hpp
   static constexpr unsigned kUninstrumented = 1 << 24;  // the program bypasses the entry points
   static constexpr unsigned kDeclaredWriter = 1 << 25;  // by a compiler; the logs may not show it
@@ -45,6 +46,7 @@ struct Transaction : tm_thread {
   // Work that the runtime does between the program and the engine; see runtime/layers.hpp.
   static constexpr unsigned kPendingLayer = 1;
   static constexpr unsigned kSavepointLayer = 2;
+  static constexpr unsigned kProfileLayer = 1 << 6;
   static constexpr unsigned kDoomedLayer = 1 << 7;  // see runtime/scopes.hpp
 
   static Transaction& from(tm_thread* thread) { return *static_cast<Transaction*>(thread); }

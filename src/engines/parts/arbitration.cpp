@@ -60,7 +60,6 @@ void arbitrate(Transaction& tx, uint64_t* stripe, LockWord seen) {
       continue;
     }
     const bool wins = decision.verdict == Verdict::abort_owner;
-    if (wins || is_overruled) sign_kill(tx, *owner.tx, stripe);
     return settle(tx, stripe, seen, wins ? Verdict::abort_owner : Verdict::abort_self);
   }
 }

@@ -2,34 +2,21 @@
 
 #include <tm/access.h>
 
-#include "platform/message.hpp"
 #include "runtime/lifecycle.hpp"
 #include "runtime/registry.hpp"
+#include "runtime/rivals.hpp"
 #include "runtime/turns.hpp"
 
 namespace libtm::core {
 namespace {
 
-Rival owner_of(LockWord word) {
-  Transaction& owner = registry.by_number(word.owner());
-  return {&owner, owner.presence.status()};
-}
+Rival owner_of(LockWord word) { return present_attempt_of(registry.by_number(word.owner())); }
 
 // The attempt matters too: the owner may roll back and take the lock again with the same word.
 void wait_for(Transaction& tx, const Rival& owner, uint64_t* stripe, LockWord seen) {
-  Presence& theirs = owner.tx->presence;
-  const auto is_over = [&] {
-    if (LockWord::at(stripe) != seen || !theirs.status().continues(owner.attempt)) return true;
-    theirs.evict_if_parked();
-    return false;
-  };
-  const auto explain = [&] {
-    warn(
-        "stalled waiting for thread %d to release a lock; a thread must not block inside a "
-        "transaction",
-        owner.tx->system_id.load());
-  };
-  if (!tx.presence.alarm.wait_until(theirs.changed, is_over, explain)) restart(tx, Cause::killed);
+  if (!outwait_unless_killed(tx, owner, [&] { return LockWord::at(stripe) != seen; })) {
+    restart(tx, Cause::killed);
+  }
 }
 
 // False if it had to let go of the locks from index `first` on.
@@ -72,11 +59,8 @@ void settle(Transaction& tx, uint64_t* stripe, LockWord seen, Verdict verdict) {
   } else if (owner.attempt.is_parked()) {
     verdict = Verdict::abort_owner;
   }
-  if (verdict == Verdict::abort_self) {
-    tx.winner = owner;
-    restart(tx, Cause::write_conflict);
-  }
-  if (verdict == Verdict::abort_owner) owner.tx->presence.alarm.raise();
+  if (verdict == Verdict::abort_self) give_way_to(tx, owner, stripe);
+  if (verdict == Verdict::abort_owner) kill_rival(tx, *owner.tx, stripe);
   wait_for(tx, owner, stripe, seen);
 }
 

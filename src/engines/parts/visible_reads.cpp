@@ -24,10 +24,12 @@ struct Shown {
 
 constinit PerThread<Shown> shown;
 
-uint64_t conflicts_with(Transaction& tx, const Shown& reader) {
+uint64_t conflicts_with(Transaction& tx, const Shown& reader, const uint64_t*& last_contested) {
   uint64_t conflicts = 0;
   for (const uint64_t* stripe : tx.stripes_owned) {
-    conflicts += reader.stripes.contains(stripe - tx.stripes) ? 1 : 0;
+    if (!reader.stripes.contains(stripe - tx.stripes)) continue;
+    ++conflicts;
+    last_contested = stripe;
   }
   return conflicts;
 }
@@ -57,20 +59,20 @@ void yield_to_readers(Transaction& tx) {
   show_writes(tx);
   Casualties casualties(shown.find(tx)->effort());
   Rival last_reader;
+  const uint64_t* contested = nullptr;
   for (Transaction* other : registry.all()) {
     const Rival reader = present_attempt_of(*other);
     const Shown* theirs = shown.find(*other);
     if (other == &tx || theirs == nullptr || reader.attempt.activity() != Activity::running)
       continue;
-    if (const uint64_t conflicts = conflicts_with(tx, *theirs)) {
+    if (const uint64_t conflicts = conflicts_with(tx, *theirs, contested)) {
       casualties.add(theirs->effort(), conflicts);
       last_reader = reader;
     }
   }
   if (!casualties.outweigh_committer(settings.commit_heuristic)) return;
   tx.counters[Event::yields_to_readers].add();
-  tx.winner = last_reader;
-  restart(tx, Cause::write_conflict);
+  give_way_to(tx, last_reader, contested);
 }
 
 }  // namespace libtm::core::visible_reads
