@@ -12,6 +12,7 @@ tm_sources = files(
   'api/loops.cpp',
   'api/memory.cpp',
   'api/threads.cpp',
+  'api/trace.cpp',
   'api/transactions.cpp',
   'api/unwinding.cpp',
   'contention/backoff.cpp',

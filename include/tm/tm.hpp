@@ -16,6 +16,7 @@
 
 #include "atomically.hpp"
 #include "lifetime.hpp"
+#include "loops.hpp"
 #include "tm.h"
 #include "var.hpp"
 

@@ -40,6 +40,8 @@ constexpr Setting kTable[] = {
      kForEveryEngine, "Threads that commit in turn, if the program gives TM_STARTUP no number"},
     {"TM_RECORD", "", text<&S::record>(), kForEveryEngine, "A file to record the commit order in"},
     {"TM_REPLAY", "", text<&S::replay>(), kForEveryEngine, "A recorded commit order to enforce"},
+    {"TM_TRACE_FILE", "tm.trace", text<&S::trace_file>(), kForEveryEngine,
+     "Where the macros of <tm/trace.h> write"},
     {"TM_STATS", "0", choice<&S::stats, kStatsFormats>(), kForEveryEngine, "A report at exit"},
     {"TM_STATS_FILE", "", text<&S::stats_file>(), kForEveryEngine,
      "Where that report goes instead of stderr"},

@@ -35,6 +35,7 @@ struct Settings {
   uint64_t team_size;
   std::string_view record;
   std::string_view replay;
+  std::string_view trace_file;
   uint64_t retry_limit;
   uint64_t htm_retries;
   ManagerPhases managers;
