@@ -1,0 +1,37 @@
+// C++ exceptions inside transactions.
+//
+// The C++ runtime reads an exception without barriers, so a transaction that makes or catches one
+// restarts to run alone and in place. All that is left to handle is a cancel.
+#pragma once
+
+#include <cstddef>
+
+#include "cxx_runtime.hpp"
+
+namespace libtm::itm {
+
+// The Itanium C++ ABI's __cxa_eh_globals.
+struct ExceptionGlobals {
+  void* caught;
+  unsigned in_flight;
+};
+
+extern constinit CxxSymbol<ExceptionGlobals*()> exception_globals;
+
+// A restart may jump out of the unwinding of an exception that the runtime has not seen.
+inline unsigned exceptions_in_flight() {
+  return exception_globals.if_found() != nullptr ? exception_globals()->in_flight : 0;
+}
+
+inline void set_exceptions_in_flight(unsigned count) {
+  if (exception_globals.if_found() != nullptr) exception_globals()->in_flight = count;
+}
+
+// For an exception in flight that a transaction_pure function or operator new has thrown.
+void discard_on_rollback(void* exception);
+
+// Before a copy from private to shared memory. libstdc++ constructs a std::logic_error and its kin
+// by copying an empty one and then storing the message without a barrier.
+void prepare_for_standard_exception(const void* source, size_t size);
+
+}  // namespace libtm::itm

@@ -1,0 +1,150 @@
+// Begin, commit, cancel, and the choice between the compiler's two copies of a transaction.
+#include "abi.hpp"
+#include "api/foreign.hpp"
+#include "exceptions.hpp"
+
+using namespace libtm::core;
+using namespace libtm::itm;
+
+namespace {
+
+constexpr const char* kSite = "(a -fgnu-tm block)";
+
+// What a restart needs to know of the outermost begin.
+struct Outermost {
+  uint32_t properties;
+  unsigned exceptions_in_flight;
+};
+
+[[gnu::tls_model("initial-exec")]] constinit thread_local Outermost outermost{};
+
+// The ABI promises privatization safety. A library may be loaded from inside a transaction.
+[[gnu::constructor]] void on_load() {
+  tm_on_commit([](void* /*unused*/) { libtm_private_start_privatizing(); }, nullptr);
+}
+
+bool has(uint32_t properties, uint32_t wanted) { return (properties & wanted) == wanted; }
+
+bool must_be_irrevocable(uint32_t properties) {
+  return (properties & (kHasInstrumentedPath | kGoesIrrevocable)) != kHasInstrumentedPath;
+}
+
+// Uninstrumented code keeps no undo log, so nothing around it may cancel.
+bool allows_uninstrumented(uint32_t properties) {
+  return has(properties, kHasUninstrumentedPath | kNeverCancels);
+}
+
+// A block that is nested in uninstrumented code may claim to have no other path although it calls
+// the barriers and cancels. Its savepoint is open whichever path it is told to take.
+uint32_t path_if_irrevocable(const Transaction& tx, uint32_t properties) {
+  const bool is_free_to = allows_uninstrumented(properties) && tx.savepoints.empty();
+  return is_free_to || !has(properties, kHasInstrumentedPath) ? kRunUninstrumented
+                                                              : kRunInstrumented;
+}
+
+[[gnu::always_inline]] inline uint32_t choose_outermost_path(Transaction& tx, uint32_t properties) {
+  // Under a sequencer, reductions must fold in the same way whether or not the attempt runs alone.
+  if (runs_in_place(tx) && allows_uninstrumented(properties) && tx.sequencer == nullptr) {
+    tx.flags |= Transaction::kIrrevocable | Transaction::kUninstrumented;
+    return kRunUninstrumented;
+  }
+  outermost = {properties, exceptions_in_flight()};
+  if (!must_be_irrevocable(properties)) return kRunInstrumented;
+  libtm_private_run_uninstrumented(tx);
+  return path_if_irrevocable(tx, properties);
+}
+
+// GCC takes it that the runtime never throws, so libtm::atomically must not unwind through a block.
+void forbid_unwinding(Transaction& tx) {
+  if (tx.scope != nullptr && tx.scope->nothrow_depth == 0) tx.scope->nothrow_depth = tx.depth + 1;
+}
+
+void allow_unwinding(Transaction& tx, uint64_t ended_depth) {
+  if (tx.scope != nullptr && tx.scope->nothrow_depth == ended_depth) tx.scope->nothrow_depth = 0;
+}
+
+[[noreturn]] void resume(Transaction& tx, const Checkpoint& checkpoint, int outcome) {
+  if (outcome == TM_CANCELLED) {
+    allow_unwinding(tx, tx.depth + 1);
+    libtm_private_jump(checkpoint, kSkipBlock | kRestoreLocals);
+  }
+  set_exceptions_in_flight(outermost.exceptions_in_flight);
+  libtm_private_jump(checkpoint, choose_outermost_path(tx, outermost.properties) | kRestoreLocals);
+}
+
+unsigned flags_for(uint32_t properties) {
+  return (has(properties, kNeverCancels) ? 0 : unsigned{TM_FLAG_CANCELLABLE}) |
+         (has(properties, kOnlyReads) ? unsigned{TM_FLAG_READ_ONLY} : Transaction::kDeclaredWriter);
+}
+
+[[gnu::noinline]] uint32_t begin_nested(Transaction& tx, uint32_t properties) {
+  forbid_unwinding(tx);
+  if (must_be_irrevocable(properties)) libtm_private_run_uninstrumented(tx);
+  libtm_private_begin(tx, flags_for(properties), 0, kSite, resume);
+  const bool is_uninstrumented = (tx.flags & Transaction::kUninstrumented) != 0;
+  return is_uninstrumented ? path_if_irrevocable(tx, properties) : kRunInstrumented;
+}
+
+Transaction& require_block(const char* function) {
+  Transaction* tx = current_if_inside();
+  if (tx == nullptr)
+    libtm_private_misuse(function, " is outside a transaction; call it inside one");
+  return *tx;
+}
+
+// For [[outer]]: the savepoints up to the first block's own, of those that can cancel. Transactions
+// of the native interface may be around that block.
+size_t savepoints_of_outer_block(const Transaction& tx) {
+  if (tx.start.resume == resume && (tx.flags & TM_FLAG_CANCELLABLE) != 0) {
+    return tx.sequencer != nullptr ? 1 : 0;
+  }
+  for (size_t index = 0; index < tx.savepoints.size(); ++index) {
+    if (tx.savepoints[index].point.resume == resume) return index + 1;
+  }
+  return 0;
+}
+
+}  // namespace
+
+// These two are called by begin_<cpu>.S.
+extern "C" tm_thread* itm_registered_thread() { return tm_registered_thread(); }
+
+extern "C" uint32_t itm_begin(Transaction& tx, uint32_t properties) {
+  if (has(properties, kHasOnlyUndoLogging)) [[unlikely]] {
+    libtm_private_misuse("a transaction has undo logging but no barriers; compile it with GCC");
+  }
+  if (tx.depth != 0) [[unlikely]]
+    return begin_nested(tx, properties) | kSaveLocals;
+  outermost.properties = properties;  // the engine's begin may roll back
+  libtm_private_begin(tx, flags_for(properties), 0, kSite, resume);
+  return choose_outermost_path(tx, properties) | kSaveLocals;
+}
+
+ITM_API void _ITM_commitTransaction() {
+  Transaction& tx = require_block("_ITM_commitTransaction");
+  allow_unwinding(tx, tx.depth);
+  tm_end(&tx);
+}
+
+// An exception that leaves a block commits it.
+ITM_API void _ITM_commitTransactionEH(void* exception) {
+  const Transaction& tx = require_block("_ITM_commitTransactionEH");
+  if (tx.depth == 1 && !runs_in_place(tx)) discard_on_rollback(exception);
+  _ITM_commitTransaction();
+}
+
+ITM_API void _ITM_abortTransaction(int reason) {
+  Transaction& tx = require_block("__transaction_cancel");
+  if ((reason & ~kOuter) != kCancel) {
+    libtm_private_misuse("_ITM_abortTransaction can only cancel; use __transaction_cancel");
+  }
+  const bool is_outer = (reason & kOuter) != 0;
+  libtm_private_cancel(tx, is_outer ? savepoints_of_outer_block(tx) : tx.savepoints.size());
+}
+
+ITM_API void _ITM_changeTransactionMode(int mode) {
+  if (mode != kSerialIrrevocableMode) {
+    libtm_private_misuse("_ITM_changeTransactionMode has no such mode; use modeSerialIrrevocable");
+  }
+  libtm_private_run_uninstrumented(require_block("_ITM_changeTransactionMode"));
+}

@@ -1,0 +1,189 @@
+// Exceptions that leave a block, that are caught in one, and that meet a cancel or a restart.
+#include <stdexcept>
+
+#include <tm/tm.h>
+
+#include "gnu_tm.h"
+
+TEST_CASE("exceptions", "itm");
+
+// Without optimization, GCC 12 crashes on a handler for a named type inside a transaction.
+#define HAS_TYPED_HANDLER __attribute__((optimize("O1")))
+
+static long x, y;
+static long destroyed;
+
+PURE static void count_destruction() { ++destroyed; }
+
+struct Error {
+  ~Error() transaction_safe { count_destruction(); }
+  long code;
+};
+
+SAFE static void throw_error(long code) { throw Error{code}; }
+
+static void expect_no_exception_left() {
+  EXPECT(std::uncaught_exceptions() == 0 && !std::current_exception());
+}
+
+TEST(an_exception_that_leaves_a_block_commits_it) {
+  try {
+    __transaction_atomic {
+      x = 1;
+      if (no()) __transaction_cancel;
+      throw_error(7);
+    }
+  } catch (const Error& error) {
+    y = error.code;
+  }
+  EXPECT(x == 1 && y == 7 && destroyed == 1 && _ITM_inTransaction() == OUTSIDE);
+  expect_no_exception_left();
+}
+
+SAFE static void throw_pointer() { throw &x; }
+
+// The C++ runtime itself reads a thrown pointer.
+HAS_TYPED_HANDLER SAFE static void write_through_thrown_pointer() {
+  try {
+    throw_pointer();
+  } catch (long* location) {
+    *location = 3;
+  }
+}
+
+TEST(a_pointer_is_thrown_and_caught) {
+  __transaction_atomic {
+    write_through_thrown_pointer();
+    if (no()) __transaction_cancel;
+  }
+  EXPECT_EQ(x, 3);
+}
+
+enum { kNever, kInHandler, kAfterHandler, kPlaces };
+
+HAS_TYPED_HANDLER SAFE static void change_and_rethrow() {
+  try {
+    throw_error(7);
+  } catch (Error& error) {
+    x = ++error.code;
+    throw;
+  }
+}
+
+SAFE static void catch_in_block(int cancels) {
+  __transaction_atomic {
+    try {
+      change_and_rethrow();
+    } catch (...) {
+      if (cancels == kInHandler) __transaction_cancel;
+    }
+    if (cancels == kAfterHandler) __transaction_cancel;
+  }
+}
+
+LOOP_TEST(a_cancel_forgets_a_caught_exception, kPlaces) {
+  catch_in_block(_i);
+  EXPECT(_i == kNever ? x == 8 && destroyed == 1 : x == 0 && destroyed == 0);
+  expect_no_exception_left();
+}
+
+LOOP_TEST(a_nested_cancel_leaves_the_outer_handler_its_exception, kPlaces) {
+  try {
+    __transaction_atomic {
+      try {
+        throw_error(1);
+      } catch (...) {
+        catch_in_block(_i);
+        if (no()) __transaction_cancel;
+        throw;
+      }
+    }
+  } catch (const Error& error) {
+    y = error.code;
+  }
+  EXPECT(y == 1 && destroyed == (_i == kNever ? 2 : 1));
+  expect_no_exception_left();
+}
+
+struct Unbuildable {
+  Unbuildable() transaction_safe { throw_error(2); }
+};
+
+UNSAFE static void catch_from_constructor(bool cancels) {
+  __transaction_atomic {
+    try {
+      throw Unbuildable();
+    } catch (...) {
+      x = 2;
+    }
+    if (cancels) __transaction_cancel;
+  }
+}
+
+LOOP_TEST(an_exception_whose_constructor_throws_is_freed, 2) {
+  catch_from_constructor(_i == 1);
+  EXPECT_EQ(x, _i == 0 ? 2 : 0);
+  expect_no_exception_left();
+}
+
+TEST(standard_exceptions_keep_their_message) {
+  static std::logic_error* stored;
+  __transaction_atomic { stored = new std::logic_error("stored"); }
+  ck_assert_str_eq(stored->what(), "stored");
+  try {
+    __transaction_atomic {
+      if (no()) __transaction_cancel;
+      throw std::runtime_error("thrown");
+    }
+  } catch (const std::exception& error) {
+    ck_assert_str_eq(error.what(), "thrown");
+    x = 1;
+  }
+  EXPECT_EQ(x, 1);
+}
+
+static long thrown;
+
+PURE static void throw_unseen() {
+  ++thrown;
+  throw Error{4};
+}
+
+UNSAFE static void catch_from_pure_code(bool cancels) {
+  __transaction_atomic {
+    try {
+      throw_unseen();
+    } catch (...) {
+      x = 5;
+      if (cancels) __transaction_cancel;
+    }
+  }
+}
+
+LOOP_TEST(an_exception_from_pure_code_is_destroyed_whatever_the_outcome, 2) {
+  catch_from_pure_code(_i == 1);
+  EXPECT(x == (_i == 0 ? 5 : 0) && destroyed == thrown);
+  expect_no_exception_left();
+}
+
+PURE static void restart_first_attempt() {
+  if (thrown == 1) TM_RESTART();
+}
+
+struct Restarter {
+  ~Restarter() transaction_safe { restart_first_attempt(); }
+};
+
+TEST(a_restart_during_unwinding_forgets_the_exception) {
+  try {
+    __transaction_atomic {
+      const Restarter restarter;
+      x++;
+      if (no()) __transaction_cancel;
+      throw_unseen();
+    }
+  } catch (const Error&) {
+  }
+  EXPECT(x == 1 && thrown >= 2);
+  expect_no_exception_left();
+}

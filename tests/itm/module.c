@@ -1,0 +1,2 @@
+/* Loaded by clones.c. */
+__attribute__((transaction_safe)) void increment(long* location) { ++*location; }
