@@ -47,12 +47,18 @@ uintptr_t frame_end_of(const Checkpoint& checkpoint) {
   return frame.end;
 }
 
+// Engine::writes_in_place alone says only that they may. The inline reads rely on it.
+bool writes_reach_memory(const Transaction& tx) {
+  const bool has_inline_reads = (tx.access->paths & TM_PATH_VERSIONED_READ) != 0;
+  return runs_in_place(tx) || (tx.engine->writes_in_place && has_inline_reads);
+}
+
 }  // namespace
 
 void prepare_for_return_slot(const void* address, const void* writer_stack) {
   Transaction* tx = current_if_inside();
   if (tx == nullptr || !may_be_return_slot(*tx, address)) return;
-  if (tx->engine->writes_in_place || runs_in_place(*tx)) return;
+  if (writes_reach_memory(*tx)) return;
   const Checkpoint& begin = tx->start.checkpoint;
   if (bits_of(writer_stack) < begin.stack_pointer && bits_of(address) < frame_end_of(begin)) {
     libtm_private_run_in_place(*tx);
