@@ -1,8 +1,25 @@
+installed_libdir = get_option('prefix') / get_option('libdir')
+installed_includedir = get_option('prefix') / get_option('includedir')
+
+# Distributions forbid an rpath to the loader's own directories.
+needs_rpath = get_option('prefix') != '/usr'
+
+# ---- Meson ----
+
+meson.override_dependency('tm', tm_dep)
+meson.override_dependency('tm-stamp', tm_stamp_dep)
+meson.override_dependency('tm-tinystm', tm_tinystm_dep)
+
+# ---- pkg-config ----
+
 pkgconfig = import('pkgconfig')
 pkgconfig.generate(
   name: 'tm',
   description: 'Transactional memory runtime',
-  libraries: ['-L${libdir}', '-ltm', allocator_link_args, '-pthread'],
+  libraries: [
+    '-L${libdir}', needs_rpath ? ['-Wl,-rpath,${libdir}'] : [], allocator_link_args, '-ltm',
+    '-pthread',
+  ],
 )
 pkgconfig.generate(
   name: 'tm-stamp',
@@ -10,3 +27,56 @@ pkgconfig.generate(
   subdirs: 'tm/stamp',
   requires: 'tm',
 )
+pkgconfig.generate(
+  name: 'tm-tinystm',
+  description: 'TinySTM\'s interface on libtm',
+  subdirs: 'tm/tinystm',
+  libraries: ['-L${libdir}', '-ltm-tinystm'],
+  requires: 'tm',
+)
+
+# ---- The static library ----
+
+archive_link_args = ['-ldl']
+if hwloc_dep.found()
+  archive_link_args += ['-L' + hwloc_dep.get_variable('libdir'), '-lhwloc']
+endif
+
+if get_option('static')
+  libtm_archive = static_library('tm', link_whole: tm_objects, install: true)
+  meson.override_dependency('tm-static', declare_dependency(
+    include_directories: public_includes,
+    link_with: libtm_archive,
+    link_args: allocator_link_args,
+    dependencies: tm_private_deps,
+  ))
+  # -ltm would find the shared library first.
+  pkgconfig.generate(
+    name: 'tm-static',
+    description: 'Transactional memory runtime, linked statically',
+    libraries: ['-L${libdir}', allocator_link_args, '-l:libtm.a', archive_link_args, '-pthread'],
+  )
+endif
+
+# ---- CMake ----
+
+foreach file : ['libtm-config.cmake', 'libtm-config-version.cmake']
+  configure_file(
+    input: file + '.in',
+    output: file,
+    format: 'cmake@',
+    configuration: {
+      'VERSION': meson.project_version(),
+      'MAJOR_VERSION': meson.project_version().split('.')[0],
+      'LIBDIR': installed_libdir,
+      'INCLUDEDIR': installed_includedir,
+      'NEEDS_RPATH': needs_rpath.to_string(),
+      'HAS_ARCHIVE': get_option('static').to_string(),
+      'ALLOCATOR_LINK_ARGS': ';'.join(allocator_link_args),
+      'ARCHIVE_LINK_ARGS': ';'.join(archive_link_args),
+    },
+    install_dir: get_option('libdir') / 'cmake' / 'libtm',
+  )
+endforeach
+
+subdir('stand-ins')

@@ -1,0 +1,6 @@
+project('consumer', 'c')
+
+foreach name, macro : {'tm': 'TM', 'tm-stamp': 'STAMP', 'tm-tinystm': 'TINYSTM', 'tm-static': 'TM'}
+  executable(name, 'consumer.c',
+             c_args: '-D' + macro, dependencies: [dependency(name), dependency('dl')])
+endforeach
