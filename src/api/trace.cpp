@@ -13,6 +13,7 @@
 #include "api/loading.hpp"
 #include "platform/message.hpp"
 #include "platform/shared_memory.hpp"
+#include "platform/text.hpp"
 #include "runtime/settings.hpp"
 #include "sets/reduction.hpp"
 
@@ -42,7 +43,7 @@ bool holds_something_else(const char* path) {
   FILE* old = fopen(path, "re");
   char start[kFirstLine.size() - 2] = {};  // up to the version
   const bool is_trace = old != nullptr && fread(start, sizeof start, 1, old) == 1 &&
-                        kFirstLine.starts_with({start, sizeof start});
+                        has_prefix(kFirstLine, {start, sizeof start});
   if (old != nullptr) fclose(old);
   return !is_trace;
 }

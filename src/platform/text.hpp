@@ -11,6 +11,11 @@ std::string_view trim(std::string_view text);
 // Equal but for letter case and '_' in place of '-'.
 bool is_same_name(std::string_view a, std::string_view b);
 
+// string_view::starts_with(string_view) needs the C++ runtime in a build without optimisation.
+inline bool has_prefix(std::string_view text, std::string_view prefix) {
+  return text.size() >= prefix.size() && std::string_view(text.data(), prefix.size()) == prefix;
+}
+
 // A message under construction; what does not fit is cut.
 class Text {
  public:

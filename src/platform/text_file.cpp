@@ -7,6 +7,8 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "platform/text.hpp"
+
 namespace libtm::core {
 namespace {
 
@@ -82,7 +84,7 @@ bool TextFile::take_line(char* line_end, std::string_view& line) {
   line = std::string_view(next_, line_end - next_);
   next_ = line_end == end_ ? end_ : line_end + 1;
   // On any line, since files get joined.
-  while (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
+  while (has_prefix(line, kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
   ++line_number_;
   return true;
 }

@@ -4,6 +4,7 @@
 #include <cinttypes>
 
 #include "platform/message.hpp"
+#include "platform/text.hpp"
 #include "platform/text_file.hpp"
 #include "runtime/stm_builder_keywords.hpp"
 
@@ -26,13 +27,13 @@ std::string_view before(std::string_view text, size_t length) {
 // Text pasted from a document brings no-break spaces.
 std::string_view trim_all_blanks(std::string_view text) {
   constexpr std::string_view kNoBreakSpace = "\xc2\xa0";
-  for (text = trim(text); text.starts_with(kNoBreakSpace);) text = trim(after(text, 2));
+  for (text = trim(text); has_prefix(text, kNoBreakSpace);) text = trim(after(text, 2));
   while (text.ends_with(kNoBreakSpace)) text = trim(before(text, text.size() - 2));
   return text;
 }
 
 bool is_comment(std::string_view text) {
-  return text.empty() || text.starts_with('#') || text.starts_with(';') || text.starts_with("//");
+  return text.empty() || text.starts_with('#') || text.starts_with(';') || has_prefix(text, "//");
 }
 
 // Removes the first word from `text`, and returns it.
