@@ -11,6 +11,7 @@ tm_sources = files(
   'api/loading.cpp',
   'api/loops.cpp',
   'api/memory.cpp',
+  'api/mutexes.cpp',
   'api/threads.cpp',
   'api/trace.cpp',
   'api/transactions.cpp',
@@ -26,6 +27,13 @@ tm_sources = files(
   'engines/auto/switchboard.cpp',
   'engines/eager.cpp',
   'engines/engines.cpp',
+  'engines/htm/accesses.cpp',
+  'engines/htm/attempt.cpp',
+  'engines/htm/choice.cpp',
+  'engines/htm/elision.cpp',
+  'engines/htm/hybrid.cpp',
+  'engines/htm/locked.cpp',
+  'engines/htm/model.cpp',
   'engines/lock.cpp',
   'engines/mvcc.cpp',
   'engines/norec.cpp',
@@ -55,6 +63,7 @@ tm_sources = files(
   'platform/escaping.cpp',
   'platform/features.cpp',
   'platform/fence.cpp',
+  'platform/htm/abort.cpp',
   'platform/message.cpp',
   'platform/mutex.cpp',
   'platform/pages.cpp',
@@ -103,6 +112,10 @@ tm_sources = files(
   'sets/undo_log.cpp',
   'sets/update_set.cpp',
 )
+tm_sources += files({
+  'x86_64': ['platform/htm/tsx.cpp'],
+  'ppc64': ['platform/htm/power8.cpp', 'platform/htm/power8_instructions.S'],
+}.get(host_machine.cpu_family(), ['platform/htm/none.cpp']))
 
 # The library needs no C++ runtime: it loads faster, stays small, and links into C programs as it
 # is. Unwind tables remain, so that a C++ client's exception can pass through.

@@ -15,6 +15,7 @@
 #include "barrier.h"
 #include "determinism.h"
 #include "loops.h"
+#include "mutex.h"
 #include "runtime.h"
 
 /* ---- Set-up. All four are optional: a thread registers on first use and leaves when it exits. */

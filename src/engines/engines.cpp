@@ -1,13 +1,18 @@
 #include "engines/engines.hpp"
 
+#include "platform/htm/native.hpp"
 #include "runtime/settings.hpp"
 
 namespace libtm::core {
 namespace {
 
+constexpr bool kIsPower = htm::kFamily == htm::Family::power8;
+
 // The build reads the names from here, so that a new row joins every test suite.
 constexpr EngineRow kTable[] = {
-    {"auto", nullptr, &kAutoEngine, kForAuto | kForConsistencyLevels | kForLockTable | kForBackoff,
+    {"auto", nullptr, &kAutoEngine,
+     kForAuto | kForConsistencyLevels | kForLockTable | kForBackoff | kForHardware |
+         kForHardwareModel,
      "The fastest for the workload, chosen and changed at run time"},
     {"eager", nullptr, &kEagerEngine, kForLockTable | kForBackoff,
      "Writes in place under stripe locks, on a lazy clock"},
@@ -25,6 +30,17 @@ constexpr EngineRow kTable[] = {
      "Two-phase locking: visible readers, writes in place"},
     {"mvcc", nullptr, &kMvccEngine, kForLockTable | kForBackoff | kForSnapshots,
      "Multiple versions: read-only transactions never abort"},
+    {"tsx", kIsPower ? nullptr : "htm", &kTsxEngine, kForHardware,
+     "Intel's hardware transactions, with a fallback lock",
+     [] { return htm::has_working(htm::Family::tsx); }},
+    {"power8", kIsPower ? "htm" : nullptr, &kPower8Engine, kForHardware,
+     "POWER8's hardware transactions, with a fallback lock",
+     [] { return htm::has_working(htm::Family::power8); }},
+    {"htm-sim", nullptr, &kHtmSimEngine, kForHardware | kForHardwareModel,
+     "The same on a software model of either CPU", [] { return false; }},
+    {"hybrid", nullptr, &kHybridEngine, kForHardware | kForHardwareModel,
+     "Hardware first, with NOrec beside it as the fallback",
+     [] { return htm::has_working(htm::kFamily); }},
     {"lock", nullptr, &kLockEngine, kForEveryEngine, "One global lock, the baseline"},
 };
 

@@ -18,6 +18,10 @@ extern const Engine kNorecEngine;
 extern const Engine kTl2Engine;
 extern const Engine kTwoPhaseLockingEngine;
 extern const Engine kMvccEngine;
+extern const Engine kTsxEngine;
+extern const Engine kPower8Engine;
+extern const Engine kHtmSimEngine;
+extern const Engine kHybridEngine;
 extern const Engine kLockEngine;
 
 struct EngineRow {

@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 
 #include "platform/fence.hpp"
+#include "platform/htm/native.hpp"
 #include "platform/vector_unit.hpp"
 
 namespace libtm::core {
@@ -19,6 +20,8 @@ bool is_malloc_from_jemalloc() {
 constexpr Feature kFeatures[] = {
     {"AVX2", [] { return is_available(VectorUnit::avx2); }},
     {"AVX-512", [] { return is_available(VectorUnit::avx512); }},
+    {"TSX", [] { return htm::has_working(htm::Family::tsx); }},
+    {"POWER8 HTM", [] { return htm::has_working(htm::Family::power8); }},
     {"membarrier", enable_asymmetric_fence},
     {"jemalloc", is_malloc_from_jemalloc},
 };

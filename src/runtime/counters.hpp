@@ -21,14 +21,24 @@ enum class Cause {
   hardware_capacity,
   hardware_lock,   // the fallback lock was taken
   hardware_order,  // its turn had not come
-  hardware_other,  // an interrupt, a system call, or something that only software can do
+  hardware_interrupt,
+  hardware_other,  // a system call, or something else that only software can do
 };
 
 inline constexpr const char* kCauseNames[] = {
-    "aborts_read_conflict",     "aborts_write_conflict", "aborts_killed",
-    "aborts_restart",           "aborts_cancel",         "aborts_irrevocable",
-    "aborts_read_only",         "aborts_memory",         "aborts_hardware_conflict",
-    "aborts_hardware_capacity", "aborts_hardware_lock",  "aborts_hardware_order",
+    "aborts_read_conflict",
+    "aborts_write_conflict",
+    "aborts_killed",
+    "aborts_restart",
+    "aborts_cancel",
+    "aborts_irrevocable",
+    "aborts_read_only",
+    "aborts_memory",
+    "aborts_hardware_conflict",
+    "aborts_hardware_capacity",
+    "aborts_hardware_lock",
+    "aborts_hardware_order",
+    "aborts_hardware_interrupt",
     "aborts_hardware_other",
 };
 

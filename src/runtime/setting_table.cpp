@@ -13,6 +13,8 @@ using S = Settings;
 constexpr const char* kAutoModes[] = {"measured", "random", "serial",  "eager",
                                       "redux-ts", "norec",  "hardware"};
 constexpr const char* kConsistencies[] = {"opacity", "vwc", "serializable"};
+constexpr const char* kHtmUses[] = {"auto", "off", "model", "force"};
+constexpr const char* kHtmModels[] = {"power8", "tsx"};
 constexpr const char* kPinnings[] = {"none", "compact", "scatter"};
 constexpr const char* kSequencers[] = {"auto", "round-robin", "none"};
 constexpr const char* kStatsFormats[] = {"0", "1", "json"};
@@ -53,6 +55,8 @@ constexpr Setting kTable[] = {
      "How long a wait may see no progress before stderr explains it; 0 is never"},
     {"TM_RETRY_LIMIT", "64", integer<&S::retry_limit, 1, 1'000'000>(), kForEveryEngine,
      "Conflicts in a row after which a transaction runs alone"},
+    {"TM_HTM", "auto", choice<&S::htm, kHtmUses>(), kForEveryEngine,
+     "Hardware transactions; model puts hybrid and auto on the model, force is for emulators"},
     {"TM_HTM_RETRIES", "8", integer<&S::htm_retries, 0, 100>(), kForHardware,
      "Retries in hardware after a conflict or an interrupt"},
     {"TM_CM", "two-phase", kManagers, kForManagers, "Who gives way when two writers meet"},
@@ -66,6 +70,21 @@ constexpr Setting kTable[] = {
      "When a committer aborts to spare the transactions that have read what it wrote"},
     {"TM_SNAPSHOT_MEGABYTES", "256", integer<&S::snapshot_megabytes, 1, 1'000'000>(), kForSnapshots,
      "Old versions that one read-only transaction may hold before writers wait"},
+    {"TM_HTM_MODEL", "power8", choice<&S::htm_model, kHtmModels>(), kForHardwareModel,
+     "The CPU that the model imitates"},
+    {"TM_HTM_LINE_BYTES", "auto",
+     automatic_or<&S::htm_line_bytes, power_of_two<&S::htm_line_bytes, 8, 128>>(),
+     kForHardwareModel, "The model's cache line; auto is that CPU's"},
+    {"TM_HTM_FOOTPRINT_BYTES", "auto",
+     automatic_or<&S::htm_footprint_bytes, integer<&S::htm_footprint_bytes, 512, (16 << 20)>>(),
+     kForHardwareModel, "What a transaction on the model may read and write in all"},
+    {"TM_HTM_WRITE_BYTES", "auto",
+     automatic_or<&S::htm_write_bytes, integer<&S::htm_write_bytes, 128, (16 << 20)>>(),
+     kForHardwareModel, "How much of that it may write"},
+    {"TM_HTM_SPURIOUS", "0", integer<&S::htm_spurious, 0, 100>(), kForHardwareModel,
+     "Percentage of attempts that the model aborts for no reason"},
+    {"TM_HTM_SEED", "1", integer<&S::htm_seed, 0, UINT32_MAX>(), kForHardwareModel,
+     "Chooses which"},
     {"TM_LOCK_TABLE_SIZE", "131072", power_of_two<&S::lock_table_size, 1, (1 << 28)>(),
      kForLockTable, "Entries in the table of locks and timestamps"},
     {"TM_STRIPE_BYTES", "auto",

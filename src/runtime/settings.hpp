@@ -15,6 +15,8 @@ namespace libtm::core {
 
 enum class Consistency { opacity, vwc, serializable };
 enum class AutoMode { measured, random, serial, eager, redux_ts, norec, hardware };
+enum class HtmUse { automatic, off, model, force };
+enum class HtmModel { power8, tsx };
 enum class StatsFormat { off, text, json };
 enum class SequencerChoice { by_engine, round_robin, none };
 
@@ -37,6 +39,7 @@ struct Settings {
   std::string_view replay;
   std::string_view trace_file;
   uint64_t retry_limit;
+  HtmUse htm;
   uint64_t htm_retries;
   ManagerPhases managers;
   uint64_t manager_threshold;
@@ -44,6 +47,12 @@ struct Settings {
   Backoff backoff;
   CommitHeuristic commit_heuristic;
   uint64_t snapshot_megabytes;
+  HtmModel htm_model;
+  uint64_t htm_line_bytes;
+  uint64_t htm_footprint_bytes;
+  uint64_t htm_write_bytes;
+  uint64_t htm_spurious;
+  uint64_t htm_seed;
   uint64_t lock_table_size;
   uint64_t stripe_bytes;
   uint64_t clock_limit;
@@ -64,6 +73,7 @@ enum Topic : unsigned {
   kForSnapshots = 1 << 5,
   kForAuto = 1 << 15,
   kForHardware = 1 << 12,
+  kForHardwareModel = 1 << 13,
 };
 
 struct Parser {

@@ -1,6 +1,8 @@
 #include "engines/auto/switchboard.hpp"
 
 #include "engines/engines.hpp"
+#include "engines/htm/accesses.hpp"
+#include "engines/htm/choice.hpp"
 #include "engines/parts/versions.hpp"
 #include "runtime/direct.hpp"
 #include "runtime/reclamation.hpp"
@@ -16,8 +18,9 @@ constinit const Engine* originals[kModes] = {&kDirectEngine, &kDirectEngine, &kE
 
 template <Mode M>
 void counted_commit(Transaction& tx) {
-  const bool writes =
-      !tx.undo().empty() || !tx.updates.empty() || (tx.flags & Transaction::kDeclaredWriter) != 0;
+  const bool writes = !tx.undo().empty() || !tx.updates.empty() ||
+                      (tx.flags & Transaction::kDeclaredWriter) != 0 ||
+                      (M == Mode::hardware && tx.hardware != nullptr && htm::has_written(tx));
   if constexpr (M <= Mode::serial) {
     commit_directly(tx);
   } else {
@@ -37,6 +40,7 @@ constexpr void (*kCountedCommits[kModes])(Transaction&) = {
 }  // namespace
 
 void Switchboard::start() {
+  originals[static_cast<size_t>(Mode::hardware)] = htm::engine_for_working_hardware();
   for (size_t i = 0; i < kModes; ++i) {
     if (originals[i] == nullptr) continue;
     if (originals[i]->start != nullptr) originals[i]->start();

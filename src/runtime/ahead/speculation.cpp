@@ -152,11 +152,12 @@ bool Speculation::begin_next() {
 
 bool Speculation::should_retry(Cause cause) {
   tx_.counters[Event::speculations_lost].add();
-  const bool is_worth_it = cause == Cause::hardware_capacity ? lookahead_.after_overflow()
-                                                             : (cause == Cause::hardware_conflict ||
-                                                                cause == Cause::hardware_lock ||
-                                                                cause == Cause::hardware_other) &&
-                                                                   lookahead_.after_conflict();
+  const bool is_worth_it =
+      cause == Cause::hardware_capacity
+          ? lookahead_.after_overflow()
+          : (cause == Cause::hardware_conflict || cause == Cause::hardware_lock ||
+             cause == Cause::hardware_interrupt) &&
+                lookahead_.after_conflict();
   return is_worth_it && !has_barrier_opened();
 }
 

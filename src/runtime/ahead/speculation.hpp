@@ -53,6 +53,7 @@ class Speculation final : public Sequencer {
 
   bool has_open_attempt() const { return is_open_; }
   bool has_barrier_opened() const { return program_phases.has_reached(phase_); }
+  uint64_t ended() const { return ended_; }
   Shadow& shadow() { return shadow_; }
 
   bool try_take_turn(Ticket& /*ticket*/) override { return has_barrier_opened(); }

@@ -1,0 +1,85 @@
+#include "engines/htm/accesses.hpp"
+
+#include <cstring>
+
+#include "engines/htm/choice.hpp"
+#include "runtime/entry_points.hpp"
+
+namespace libtm::core::htm {
+namespace {
+
+template <ReadFunction Read, WriteFunction Write, uint32_t Paths>
+struct Modes {
+  // An integer needs no pending value, unless waiting for the turn lets it avoid a conflict.
+  static void reduce(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
+    const Reduction by(kind);
+    const Transaction& tx = Transaction::from(self);
+    const bool is_ordered = tx.sequencer != nullptr && !tx.runs_ahead();
+    if (is_ordered || by.is_floating() || !by.is_valid() || tm_is_misaligned(address, by.size())) {
+      return defer_reduction(self, address, operand, kind);
+    }
+    self->write(self, address, by.apply(self->read(self, address, by.size()), operand), by.size());
+  }
+
+  template <WriteFunction AnyWrite>
+  static constexpr Access mode_with() {
+    Access access = access_of<Read, AnyWrite>(Paths);
+    access.reduce = reduce;
+    return access;
+  }
+
+  static void first_write(Transaction& tx, void* address, uint64_t bits, size_t size) {
+    tx.use(kWriting);
+    Write(tx, address, bits, size);
+  }
+
+  static constexpr Access kWriting = mode_with<Write>();
+  static constexpr Access kReading = mode_with<first_write>();
+};
+
+// No log and no barrier: the hardware tracks, isolates and undoes it.
+void store_plainly(Transaction& /*tx*/, void* address, uint64_t bits, size_t size) {
+  if (size == 8) [[likely]] {
+    memcpy(address, &bits, 8);
+  } else if (size == 4) {
+    memcpy(address, &bits, 4);
+  } else if (size == 2) {
+    memcpy(address, &bits, 2);
+  } else {
+    memcpy(address, &bits, 1);
+  }
+}
+
+uint64_t load_from_model(Transaction& tx, const void* address, size_t size) {
+  return tx.is_in_own_frames(address) ? load_shared(address, size) : hardware->load(address, size);
+}
+
+void store_to_model(Transaction& /*tx*/, void* address, uint64_t bits, size_t size) {
+  hardware->store(address, bits, size);
+}
+
+using Real = Modes<read_memory, store_plainly, TM_PATH_PLAIN_READ>;
+using Modelled = Modes<load_from_model, store_to_model, 0>;
+
+}  // namespace
+
+const Access& first_mode() {
+  return hardware->abilities().is_model ? Modelled::kReading : Real::kReading;
+}
+
+bool has_written(const Transaction& tx) { return tx.access != &first_mode(); }
+
+void fold_reductions(Transaction& tx) {
+  if ((tx.layers & Transaction::kPendingLayer) == 0) return;
+  // By index and by value, since a model's stores go to the same set.
+  for (size_t i = 0; i < tx.updates.size(); ++i) {
+    const Update update = tx.updates.begin()[i];
+    tx.updates.begin()[i].kinds = 0;
+    update.for_each_reduction(~uint64_t{0}, [&](void* location, Reduction by, uint64_t operand) {
+      const uint64_t value = tx.access->read(&tx, location, by.size());
+      tx.access->write(&tx, location, by.apply(value, operand), by.size());
+    });
+  }
+}
+
+}  // namespace libtm::core::htm

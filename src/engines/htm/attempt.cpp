@@ -1,0 +1,210 @@
+#include "engines/htm/attempt.hpp"
+
+#include <utility>
+
+#include "engines/htm/accesses.hpp"
+#include "engines/htm/fallback_lock.hpp"
+#include "engines/htm/retries.hpp"
+#include "platform/time.hpp"
+#include "runtime/ahead/speculation.hpp"
+#include "runtime/lifecycle.hpp"
+#include "runtime/per_thread.hpp"
+#include "runtime/settings.hpp"
+#include "runtime/turns.hpp"
+
+namespace libtm::core::htm {
+
+constinit FallbackLock fallback_lock;
+
+namespace {
+
+// All that suspended mode stores, apart from the thread's presence. The transaction reads these
+// lines only after its last suspension.
+struct alignas(kCacheLine) SuspendedState {
+  bool is_in_use = false;
+  Ticket ticket;
+  uint64_t waited_ns = 0;
+};
+
+// Written outside the hardware transaction only, as in the thesis's table 4.2.
+struct State {
+  Retries retries;
+  bool is_rollback_only = false;
+  uintptr_t stack_floor = 0;
+  SuspendedState suspended;
+};
+
+constinit PerThread<State> states;
+
+// For the engine's rollback to find when the barrier opened before there was anything to start.
+constinit const Engine kNothingStarted{.rollback = [](Transaction& /*tx*/) {}};
+
+Cause cause_of(Abort why) {
+  if (why == Abort::conflict) return Cause::hardware_conflict;
+  if (why == Abort::capacity) return Cause::hardware_capacity;
+  if (why == Abort::lock_held) return Cause::hardware_lock;
+  if (why == Abort::out_of_turn) return Cause::hardware_order;
+  return why == Abort::transient ? Cause::hardware_interrupt : Cause::hardware_other;
+}
+
+Cause note_abort(Transaction& tx, State& state, Abort why) {
+  // The hardware sees the lock being taken as any other conflict.
+  if (why == Abort::conflict && fallback_lock.is_held()) why = Abort::lock_held;
+  const bool next_is_roomier =
+      tx.sequencer != nullptr && hardware->abilities().has_rollback_only && !state.is_rollback_only;
+  if (!tx.runs_ahead()) state.retries.note(why, next_is_roomier);
+  return cause_of(why);
+}
+
+[[noreturn]] void abort_attempt(Transaction& tx, Abort why) {
+  hardware->abort(why);
+  restart_after(tx, why);
+}
+
+// After the hardware transaction, whatever its outcome.
+void clean_up(Transaction& tx, State& state) {
+  tx.hardware = nullptr;
+  if (std::exchange(state.is_rollback_only, false)) fallback_lock.allow_commits();
+  if (state.suspended.is_in_use) [[unlikely]] {
+    tx.ticket = state.suspended.ticket;
+    tx.counters[Event::turn_wait_ns].add(state.suspended.waited_ns);
+    state.suspended = {};
+  }
+}
+
+// ---- The turn ----
+
+template <bool Waits>
+bool ask_for_turn(void* transaction) {
+  Transaction& tx = *static_cast<Transaction*>(transaction);
+  SuspendedState& own = states.find(tx)->suspended;
+  if (!std::exchange(own.is_in_use, true)) own.ticket = tx.ticket;
+  own.ticket.holds_turn = tx.sequencer->try_take_turn(own.ticket);
+  if (!Waits || own.ticket.holds_turn || own.ticket.misuse != nullptr) return own.ticket.holds_turn;
+
+  const Activity before = tx.presence.status().activity();
+  const bool is_timed = settings.stats != StatsFormat::off && !tx.runs_ahead();
+  const uint64_t since = is_timed ? now_ns() : 0;
+  if (before == Activity::running) tx.presence.become(Activity::parked);
+  own.ticket.holds_turn = tx.sequencer->take_turn(own.ticket, tx.presence.alarm);
+  tx.presence.become(before);
+  if (is_timed) own.waited_ns = now_ns() - since;
+  return own.ticket.holds_turn;
+}
+
+template <bool Waits>
+bool ask_while_suspended(Transaction& tx) {
+  const uintptr_t stack_floor = states.find(tx)->stack_floor;
+  return tx.ticket.holds_turn = hardware->suspended(ask_for_turn<Waits>, &tx, stack_floor);
+}
+
+// Without suspended mode, waiting would put the turn in the read set. Such a transaction commits if
+// its turn has come by its end, and otherwise waits outside and runs again.
+void take_turn_in_hardware(Transaction& tx) {
+  if (!needs_turn(tx)) return;
+  if (hardware->abilities().suspends ? ask_while_suspended<true>(tx) : try_take_turn(tx)) return;
+  abort_attempt(tx, Abort::out_of_turn);
+}
+
+constexpr HardwareAttempt kOnRealHardware{ask_while_suspended<false>, take_turn_in_hardware, true};
+constexpr HardwareAttempt kOnModel{ask_while_suspended<false>, take_turn_in_hardware, false};
+
+// ---- Begin ----
+
+Abort start(Transaction& tx, State& state) {
+  const Abilities& abilities = hardware->abilities();
+  // Inside an elided mutex, an abort would lose a turn that was taken while suspended.
+  if (tx.sequencer != nullptr && hardware->is_active()) hardware->abort(Abort::needs_software);
+  if (tx.sequencer != nullptr && tx.ticket.holds_turn && abilities.has_rollback_only) {
+    fallback_lock.forbid_commits();
+    state.is_rollback_only = true;
+  } else if (fallback_lock.is_held() || (!needs_turn(tx) && fallback_lock.forbids_commits())) {
+    fallback_lock.wait_for_holder();
+  }
+  state.stack_floor = stack_position();
+  tx.hardware = abilities.is_model ? &kOnModel : &kOnRealHardware;
+  tx.use(first_mode());
+  return state.is_rollback_only ? hardware->begin_rollback_only()
+                                : hardware->begin(fallback_lock.word_for_begin());
+}
+
+// False if the hardware has aborted, now or at any later point of the attempt.
+bool try_start(Transaction& tx, State& state, Cause& cause) {
+  const Abort why = start(tx, state);
+  if (why == Abort::none) return true;
+  cause = note_abort(tx, state, why);
+  clean_up(tx, state);
+  tx.counters[cause].add();
+  tx.flags |= Transaction::kRetried;
+  return false;
+}
+
+// It never falls back: nothing may become visible before the barrier opens.
+void begin_ahead(Transaction& tx, State& state) {
+  for (Cause cause{}; !try_start(tx, state, cause);) {
+    if (!Speculation::of(tx).should_retry(cause)) return begin_again_in_turn(tx);
+  }
+}
+
+}  // namespace
+
+bool begin_in_hardware(Transaction& tx) {
+  if (tx.runs_ahead() && try_take_turn(tx)) {
+    tx.engine = &kNothingStarted;
+    return true;
+  }
+  if (hardware == nullptr) return false;
+  State& state = states.of(tx);
+  if ((tx.flags & Transaction::kRetried) == 0) state.retries = Retries(settings.htm_retries);
+  if (tx.runs_ahead()) [[unlikely]] {
+    if (hardware->abilities().suspends) begin_ahead(tx, state);
+    return hardware->abilities().suspends;
+  }
+  try_take_turn(tx);
+  for (Cause cause{}; state.retries.wants_hardware();) {
+    if (try_start(tx, state, cause)) return true;
+    if (needs_turn(tx)) {
+      begin_again_in_turn(tx);
+      return true;
+    }
+  }
+  return false;
+}
+
+void begin_again_in_turn(Transaction& tx) {
+  step_outside(tx, [&] { take_turn_outside(tx); });
+  tx.engine = chosen_engine;
+  tx.engine->begin(tx);
+}
+
+// ---- Commit and rollback ----
+
+bool prepare_hardware_commit(Transaction& tx) {
+  take_turn_in_hardware(tx);
+  fold_reductions(tx);
+  if (!is_rollback_only(tx) && hardware->load(fallback_lock.word_for_commit(), 8) != 0) {
+    abort_attempt(tx, Abort::lock_held);
+  }
+  return has_written(tx) || (tx.runs_ahead() && tx.hardware->tracks_plain_accesses);
+}
+
+void commit_in_hardware(Transaction& tx) {
+  State& state = *states.find(tx);
+  hardware->commit();
+  tx.counters[Event::commits_hardware].add(tx.runs_ahead() ? Speculation::of(tx).ended() : 1);
+  if (state.is_rollback_only) tx.counters[Event::commits_rollback_only].add();
+  clean_up(tx, state);
+}
+
+void roll_back_hardware(Transaction& tx) {
+  hardware->abort(Abort::needs_software);
+  clean_up(tx, *states.find(tx));
+}
+
+bool is_rollback_only(const Transaction& tx) { return states.find(tx)->is_rollback_only; }
+
+void restart_after(Transaction& tx, Abort why) {
+  restart(tx, note_abort(tx, *states.find(tx), why));
+}
+
+}  // namespace libtm::core::htm

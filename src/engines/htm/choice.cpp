@@ -1,0 +1,54 @@
+#include "engines/htm/choice.hpp"
+
+#include <pthread.h>
+
+#include "engines/engines.hpp"
+#include "engines/htm/model.hpp"
+#include "platform/message.hpp"
+#include "runtime/settings.hpp"
+
+namespace libtm::core::htm {
+
+constinit Hardware* hardware = nullptr;
+
+namespace {
+
+constinit Hardware* native = nullptr;
+
+void detect() {
+  if (settings.htm == HtmUse::off) return;
+  const bool is_forced = settings.htm == HtmUse::force;
+  Hardware* found = advertised_hardware(is_forced);
+  if (found != nullptr && (is_forced || ever_commits(*found))) native = found;
+}
+
+}  // namespace
+
+Hardware* usable_native_hardware() {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  pthread_once(&once, detect);
+  return native;
+}
+
+Hardware* hardware_for_hybrid() {
+  return settings.htm == HtmUse::model ? &configured_model() : usable_native_hardware();
+}
+
+void use_hardware(Hardware* chosen, const char* engine_name, const char* fallback) {
+  hardware = chosen;
+  if (chosen != nullptr || settings.htm == HtmUse::off) return;
+  warn(
+      "this CPU has no working hardware transactions for the %s engine, so it runs on %s; choose "
+      "another with TM_ALGO, such as the model htm-sim",
+      engine_name, fallback);
+}
+
+bool can_run_plain_code_ahead() {
+  return hardware != nullptr && hardware->abilities().suspends && !hardware->abilities().is_model;
+}
+
+const Engine* engine_for_working_hardware() {
+  return hardware_for_hybrid() != nullptr ? &kHybridEngine : nullptr;
+}
+
+}  // namespace libtm::core::htm

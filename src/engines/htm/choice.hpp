@@ -1,0 +1,27 @@
+// Which hardware the process uses.
+#pragma once
+
+#include "platform/htm/native.hpp"
+#include "runtime/engine.hpp"
+
+namespace libtm::core::htm {
+
+// What the engine runs on; null if only its fallback. Set by its start.
+extern constinit Hardware* hardware;
+
+// The CPU's, if it commits and TM_HTM allows it; or null.
+Hardware* usable_native_hardware();
+
+// The model under TM_HTM=model, and otherwise the CPU's.
+Hardware* hardware_for_hybrid();
+
+// From an engine's start. Warns if `chosen` is null.
+void use_hardware(Hardware* chosen, const char* engine_name, const char* fallback);
+
+// Engine::runs_plain_code_ahead.
+bool can_run_plain_code_ahead();
+
+// For the auto engine: hybrid if it would have hardware to run on, or null.
+const Engine* engine_for_working_hardware();
+
+}  // namespace libtm::core::htm

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstdint>
+
+#include "engines/htm/choice.hpp"
+#include "platform/cpu.hpp"
+#include "platform/mutex.hpp"
+
+namespace libtm::core::htm {
+
+// A word on a line of its own, which hardware transactions read and software changes.
+struct alignas(kPadding) WatchedWord {
+  uint64_t peek() const { return load_shared(&value, sizeof value); }
+
+  // When it returns, every transaction that has read the word has committed or is doomed.
+  void raise() {
+    __atomic_fetch_add(&value, 1, __ATOMIC_SEQ_CST);
+    fence_after_load();
+    hardware->note_store_outside(&value);
+  }
+
+  // Release: pairs with a transaction's load.
+  void lower() { __atomic_fetch_sub(&value, 1, __ATOMIC_RELEASE); }
+
+  uint64_t value = 0;
+};
+
+// Keeps hardware transactions away from software that writes in place, and from a rollback-only
+// transaction, whose reads nothing else protects. Only one of those two runs at a time.
+class FallbackLock {
+ public:
+  // Aborts every hardware transaction, and lets none start.
+  void lock() {
+    mutex_.lock();
+    if (hardware != nullptr) held_.raise();
+  }
+
+  void unlock() {
+    if (hardware != nullptr) held_.lower();
+    mutex_.unlock();
+  }
+
+  // Lets hardware transactions run but not commit, so the next ones in an order still overlap.
+  void forbid_commits() {
+    mutex_.lock();
+    no_commits_.raise();
+  }
+
+  void allow_commits() {
+    no_commits_.lower();
+    mutex_.unlock();
+  }
+
+  bool is_held() const { return held_.peek() != 0; }
+  bool forbids_commits() const { return no_commits_.peek() != 0; }
+
+  // Queueing, rather than watching for a gap, cannot starve.
+  void wait_for_holder() {
+    mutex_.lock();
+    mutex_.unlock();
+  }
+
+  const uint64_t* word_for_begin() const { return &held_.value; }
+  const uint64_t* word_for_commit() const { return &no_commits_.value; }
+
+  // The survivor holds the lock only if it is irrevocable, and then unlocks it later.
+  void reset_after_fork() {
+    mutex_.reset();
+    if (hardware != nullptr) hardware->reset_after_fork();
+  }
+
+ private:
+  WatchedWord held_;
+  WatchedWord no_commits_;
+  Mutex mutex_{"the fallback lock of hardware transactions"};
+};
+
+extern constinit FallbackLock fallback_lock;
+
+}  // namespace libtm::core::htm
