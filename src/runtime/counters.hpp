@@ -62,7 +62,7 @@ enum class Event {
   commits_spec_normal,   // ran ahead, and found the barrier open at an end
   commits_spec_barrier,  // ran ahead, and waited at the next barrier or TM_BARRIER_SYNC
   commits_spec_limit,    // ran ahead, and waited at the depth limit
-  yields_to_readers,  // aborts that TM_CTI advised
+  yields_to_readers,     // aborts that TM_CTI advised
   auto_switches,
   auto_threads_held_back,
   auto_writing_commits,

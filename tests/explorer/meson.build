@@ -7,7 +7,10 @@ modelled = [
   'order/thread_names.cpp', 'platform/fence.cpp', 'platform/pages.cpp', 'platform/time.cpp',
   'platform/wait.cpp',
 ]
+# A real hardware transaction cannot span a switch between fibers.
+modelled += ['htm/none.cpp', 'htm/power8.cpp', 'htm/tsx.cpp']
 explored_sources = files(
+  '../../src/platform/htm/none.cpp',
   'model/entry_points.cpp', 'model/libc.cpp', 'model/platform.cpp', 'model/script.cpp',
 )
 foreach source : tm_sources
