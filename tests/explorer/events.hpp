@@ -87,6 +87,9 @@ int current_thread();    // -1 outside the threads
 void start_exploring();  // waits for the other threads to do the same
 void stop_exploring();   // the calling thread is no longer preempted
 
+// The schedule does not wait for it to finish.
+void start_thread(void* (*routine)(void*), void* argument);
+
 // Sleeps until another thread changes something that this one has accessed since start_watching().
 // True when the wait is about to be reported as a deadlock.
 void start_watching();
@@ -95,6 +98,7 @@ bool wait_for_change();
 uint64_t model_time_ns();
 void pass_time(uint64_t nanoseconds);
 void fence_every_thread();
+void fence_unless_x86();
 
 // For what the library writes to stderr. False if it should go there after all.
 bool keep_message(std::string_view text);

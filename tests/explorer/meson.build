@@ -28,7 +28,7 @@ explored_library = shared_module(
   'explored', explored_sources,
   cpp_args: tm_cpp_args + [
     '-fsanitize=thread', '-g1',
-    '-include', meson.current_source_dir() / 'model/portable_fences.hpp',
+    '-include', meson.current_source_dir() / 'model/fences.hpp',
   ] + cxx.get_supported_arguments('-Wno-tsan', '--param=tsan-instrument-func-entry-exit=0'),
   link_args: '-Wl,-Bsymbolic',
   include_directories: internal_includes,
@@ -55,6 +55,20 @@ explore = executable(
   override_options: ['optimization=2', 'debug=false'],
 )
 
+# A seeded selection; scripts/soak goes deeper.
 foreach engine : tm_engines
-  test('explore-' + engine, explore, args: ['--engine', engine], suite: 'explorer', timeout: 900)
+  foreach name, options : {
+    'exhaustive': ['--settings', '', '--memory', 'sc,weak', '--bound', '1', '--random', '0'],
+    'random': ['--most', '0', '--random', '15'],
+  }
+    test(f'explore-@name@-@engine@', explore, args: ['--engine', engine] + options,
+         suite: 'explorer', timeout: 1200)
+  endforeach
 endforeach
+
+checker_test = executable(
+  'checker-test', 'checker_test.cpp',
+  objects: explore.extract_objects('runner/checker.cpp'),
+  override_options: ['optimization=0', 'debug=false'],
+)
+test('history-checker', checker_test, suite: 'explorer')

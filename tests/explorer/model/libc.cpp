@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <csignal>
 #include <cstddef>
 #include <cstdlib>
 #include <cstring>
@@ -56,6 +57,21 @@ int sched_getaffinity(int /*thread*/, size_t bytes, cpu_set_t* mask) noexcept {
   const int cpus = getenv("EXPLORER_ONE_CPU") != nullptr ? 1 : 8;
   CPU_ZERO_S(bytes, mask);
   for (int cpu = 0; cpu < cpus; ++cpu) CPU_SET_S(cpu, bytes, mask);
+  return 0;
+}
+
+int pthread_create(pthread_t* /*thread*/, const pthread_attr_t* /*attributes*/,
+                   void* (*routine)(void*), void* argument) noexcept {
+  explorer::start_thread(routine, argument);
+  return 0;
+}
+
+// These would act on the explorer's one real thread.
+int pthread_detach(pthread_t /*thread*/) noexcept { return 0; }
+int pthread_setname_np(pthread_t /*thread*/, const char* /*name*/) noexcept { return 0; }
+int pthread_sigmask(int /*how*/, const sigset_t* /*set*/, sigset_t* /*old*/) noexcept { return 0; }
+int pthread_atfork(void (*)(), void (*)(), void (*)()) noexcept { return 0; }
+int sched_setaffinity(int /*thread*/, size_t /*bytes*/, const cpu_set_t* /*mask*/) noexcept {
   return 0;
 }
 

@@ -58,7 +58,7 @@ void publish(int thread) {
 
 // The order of two threads' polling transactions is all that protects the plain accesses.
 void hand_over(int thread) {
-  if (thread == 0) return publish(thread);
+  if (thread == 1) return publish(0);
   transaction([] {
     if (read('a') == 0) restart_later();
   });

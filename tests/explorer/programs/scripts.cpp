@@ -10,6 +10,7 @@ const Add kPrograms[] = {
     Program{.name = "snapshot", .script = "[ra rb] | [wa wb]"},
     Program{.name = "snapshot-read-only", .script = "[? ra rb] | [wa wb] [wb wa]"},
     Program{.name = "snapshot-of-writer", .script = "[wc ra rb] | [wb wa]"},
+    Program{.name = "doomed-reader", .script = "(ra rb !) | [wa wb]"},
     Program{.name = "read-twice", .script = "[ra ra wb] | [wa]"},
     Program{.name = "extension", .script = "[ra rb rc] | [wb] [wa wc]"},
     Program{.name = "crossed-writes", .script = "[wa wb] | [wb wa]"},

@@ -10,11 +10,11 @@
 
 namespace explorer {
 
-bool is_memory_weak = false;
+MemoryModel memory_model = MemoryModel::sc;
 
 namespace {
 
-bool follows_weak_rules() { return is_memory_weak && scheduler::is_exploring(); }
+bool follows_weak_rules() { return memory_model != MemoryModel::sc && scheduler::is_exploring(); }
 
 void check_not_freed(const void* address, const void* caller) {
   if (heap::use_of(address) != heap::Use::freed) return;
@@ -87,7 +87,7 @@ T compare_exchange(T* address, T expected, T desired, int order, int failure_ord
 inline void access_plainly(const void* address, size_t size, bool is_write, const void* caller) {
   if (heap::use_of(address) != heap::Use::runtime) {
     access_shared(address, size, is_write, caller);
-  } else if (is_write && is_memory_weak) {
+  } else if (is_write && follows_weak_rules()) {
     weak_memory::forget(address, size);
   }
 }
@@ -99,6 +99,12 @@ void fence_every_thread() {
   scheduler::before_access(nullptr, true);
   weak_memory::fence_all();
   trace::add("fence all", nullptr, 0, __builtin_return_address(0));
+}
+
+void fence_unless_x86() {
+  if (memory_model != MemoryModel::weak || !scheduler::is_exploring()) return;
+  weak_memory::fence(__ATOMIC_SEQ_CST);
+  trace::add("fence", nullptr, 0, __builtin_return_address(0));
 }
 
 #define CALLER __builtin_return_address(0)

@@ -4,7 +4,9 @@
 
 namespace explorer {
 
-// Otherwise memory is sequentially consistent.
-extern bool is_memory_weak;
+enum class MemoryModel { sc, tso, weak };
+inline constexpr const char* kMemoryModelNames[] = {"sc", "tso", "weak"};
+
+extern MemoryModel memory_model;
 
 }  // namespace explorer

@@ -20,6 +20,7 @@ constexpr size_t kStackBytes = size_t{256} << 10;
 
 struct Fiber {
   jmp_buf registers;  // swapcontext would make a system call at each switch
+  jmp_buf at_start;
   std::vector<char> thread_locals;
 };
 
@@ -27,8 +28,8 @@ Fiber all[kMaxThreads + 1];
 void (*fiber_body)(int);
 
 void start(int fiber) {
-  if (_setjmp(all[fiber].registers) == 0) _longjmp(all[kMain].registers, 1);
-  for (;;) fiber_body(fiber);
+  if (_setjmp(all[fiber].at_start) == 0) _longjmp(all[kMain].registers, 1);
+  fiber_body(fiber);
 }
 
 // At fixed addresses like the heap, with a gap below each.
@@ -62,8 +63,11 @@ void create(void (*body)(int fiber)) {
   for (int fiber = 0; fiber < kMaxThreads; ++fiber) launch(fiber);
 }
 
-void reset_thread_locals() {
-  for (Fiber& fiber : all) save_thread_locals(fiber);
+void restart_all() {
+  for (Fiber& fiber : all) {
+    *fiber.registers = *fiber.at_start;
+    save_thread_locals(fiber);
+  }
 }
 
 void switch_between(int from, int to) {

@@ -8,11 +8,11 @@ namespace explorer::fibers {
 
 inline constexpr int kMain = kMaxThreads;
 
-// Each fiber calls body(its number) over and over.
+// `body` gets the fiber's number, and must not return.
 void create(void (*body)(int fiber));
 
-// Gives every fiber the caller's present thread-locals.
-void reset_thread_locals();
+// Sends every fiber back to the start of its body, with the caller's present thread-locals.
+void restart_all();
 
 void switch_between(int from, int to);
 

@@ -96,6 +96,8 @@ void explore_engine(Options options, const std::string& engine) {
     options.seed += kSeedsPerRound;
   } while (sum.random != 0 && sum.random < options.total);
   if (!options.replay.empty()) return;
+  if (sum.exhaustive + sum.random == 0)
+    refuse("these options leave %s nothing to run", engine.c_str());
   printf("%s: %" PRIu64 " schedules passed: %" PRIu64 " random, %" PRIu64
          " exhaustive to bound %" PRIu64 " (%" PRIu64 " searches cut short)\n",
          engine.c_str(), sum.exhaustive + sum.random, sum.random, sum.exhaustive, options.bound,

@@ -18,7 +18,7 @@ Runs small programs on the real engines under many schedules, and checks each ou
   --program A,B     these programs (default: all)
   --script TEXT     this script instead, such as '[ra wb] | [rb wa]'
   --settings TEXT   only under these NAME=value settings (default: none, then each variant)
-  --memory sc|weak  only under this memory model (default: both)
+  --memory A,B      these memory models, of sc, tso and weak (default: all)
   --bound N         exhaust the schedules with up to N preemptions (default 1)
   --most N          give up exhausting a program after N schedules (default 200000; 0 skips it)
   --random N        random schedules of each program, and 10 N of a large one (default 200)
@@ -40,6 +40,13 @@ uint64_t number(const char* option, const char* text) {
   return value;
 }
 
+MemoryModel memory_model_of(const std::string& name) {
+  const auto* found = std::find(std::begin(kMemoryModelNames), std::end(kMemoryModelNames), name);
+  if (found == std::end(kMemoryModelNames))
+    refuse("--memory takes sc, tso or weak, not '%s'", name.c_str());
+  return static_cast<MemoryModel>(found - kMemoryModelNames);
+}
+
 void set(Options& options, const std::string& name, const char* value) {
   const std::pair<const char*, uint64_t*> numbers[] = {
       {"--bound", &options.bound}, {"--most", &options.most}, {"--random", &options.random},
@@ -59,8 +66,8 @@ void set(Options& options, const std::string& name, const char* value) {
   } else if (name == "--settings") {
     options.settings = value;
   } else if (name == "--memory") {
-    if (!contains({"sc", "weak"}, value)) refuse("--memory takes sc or weak, not '%s'", value);
-    options.memories = {value};
+    options.memories.clear();
+    for (const std::string& word : split(value)) options.memories.push_back(memory_model_of(word));
   } else if (name == "--replay") {
     options.replay = value;
     if (listed(value) == nullptr || *value == '\0') options.seed = number("--replay", value);

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "accesses.hpp"
+
 namespace explorer {
 
 using Words = std::vector<std::string>;
@@ -20,7 +22,7 @@ struct Options {
   Words programs;                       // none: all
   std::optional<std::string> settings;  // none: the defaults, then every variant
   std::string script;
-  Words memories = {"sc", "weak"};
+  std::vector<MemoryModel> memories = {MemoryModel::sc, MemoryModel::tso, MemoryModel::weak};
   uint64_t bound = 1;
   uint64_t most = 200'000;
   uint64_t random = 200;

@@ -5,6 +5,7 @@
 
 #include "fibers.hpp"
 #include "platform/random.hpp"
+#include "weak_memory.hpp"
 
 namespace explorer {
 namespace {
@@ -35,6 +36,8 @@ struct Thread {
   bool has_news = false;  // something watched has changed
   bool has_read_time = false;
   std::bitset<kWatchBits> watched;
+  void* (*routine)(void*) = nullptr;  // of a thread that the library has started
+  void* argument = nullptr;
 };
 
 struct Schedule {
@@ -42,6 +45,8 @@ struct Schedule {
   Strategy* strategy = nullptr;
   Thread threads[kMaxThreads];
   int running = -1;
+  int started = 0;
+  int unfinished = 0;  // of the program's own threads
   int at_start = 0;
   bool is_exploring = false;
   uint64_t steps = 0;
@@ -109,7 +114,7 @@ void give_way(State state) {
       if (++now.timeouts > kMostTimeouts) fail("deadlock: every unfinished thread waits");
       now.slept_ns += kTimeoutNs;
     } else {
-      return fibers::switch_between(now.running, fibers::kMain);
+      fail("deadlock: a thread has not reached the start");
     }
     offer_others(choice);
     if (self().state == State::ready) offer(choice, now.running);
@@ -119,7 +124,12 @@ void give_way(State state) {
 }
 
 void thread_main(int thread) {
-  library_entry_points->run_thread(*now.program, thread);
+  if (self().routine != nullptr) {
+    self().routine(self().argument);
+  } else {
+    library_entry_points->run_thread(*now.program, thread);
+    if (--now.unfinished == 0) fibers::switch_between(thread, fibers::kMain);
+  }
   give_way(State::finished);
 }
 
@@ -134,7 +144,8 @@ uint64_t scheduler::run(const Program& program, Strategy& strategy) {
   now = Schedule();
   now.program = &program;
   now.strategy = &strategy;
-  fibers::reset_thread_locals();
+  fibers::restart_all();
+  now.started = now.unfinished = program.threads;
   library_entry_points->prepare(program);
   for (int thread = 0; thread < program.threads; ++thread) now.threads[thread].state = State::ready;
   now.running = 0;
@@ -182,6 +193,16 @@ unsigned scheduler::choose_staleness(unsigned options) {
 }
 
 int current_thread() { return now.running; }
+
+void start_thread(void* (*routine)(void*), void* argument) {
+  if (now.started == kMaxThreads) fail("the library starts more than %d threads", kMaxThreads);
+  weak_memory::inherit(now.started);
+  Thread& thread = now.threads[now.started++];
+  thread.state = State::ready;
+  thread.is_preemptible = true;
+  thread.routine = routine;
+  thread.argument = argument;
+}
 
 void start_exploring() {
   ++now.at_start;

@@ -40,6 +40,8 @@ struct Session {
   libtm::core::Random program_random;
 } session;
 
+const char* memory_model_name() { return kMemoryModelNames[static_cast<int>(memory_model)]; }
+
 void print_schedule() {
   trace::print();
   fputs(session.messages.c_str(), stdout);
@@ -60,8 +62,7 @@ void print_replay_command() {
     printf("--script '%s'", options.script.c_str());
   }
   if (!session.strategy->seed()) printf(" --seed %" PRIu64, session.fixed_seed);
-  printf(" --memory %s --replay %s\n", is_memory_weak ? "weak" : "sc",
-         session.strategy->token().c_str());
+  printf(" --memory %s --replay %s\n", memory_model_name(), session.strategy->token().c_str());
 }
 
 void on_signal(int number, siginfo_t* info, void* /*context*/) {
@@ -104,7 +105,7 @@ bool applies(const Program& program) {
 uint64_t run_schedule() {
   const Program& program = *session.program;
   library::restore_snapshot();
-  weak_memory::reset();
+  weak_memory::reset(memory_model == MemoryModel::tso);
   recorder::reset(program.threads, session.has_round);
   session.messages.clear();
   session.description = program.script;
@@ -115,7 +116,7 @@ uint64_t run_schedule() {
   if (!recorder::history().empty()) {
     Memory memory;
     for (int index = 0; index < kCells; ++index) memory[index] = cell('a' + index);
-    const Promise promise{session.level, !is_memory_weak};
+    const Promise promise{session.level, memory_model == MemoryModel::sc};
     if (const char* what = find_violation(recorder::history(), memory, promise)) fail("%s", what);
   }
   if (program.check != nullptr) program.check();
@@ -165,7 +166,7 @@ void explore(const Options& options, const Program& program, Tally& tally) {
   tally.cut_short += is_cut_short ? 1 : 0;
   if (!options.is_verbose) return;
   printf("  %-28s %-4s %4" PRIu64 " steps %8" PRIu64 " exhaustive%s  %s\n", program.name,
-         is_memory_weak ? "weak" : "sc", steps, searched, is_cut_short ? " (cut short)" : "",
+         memory_model_name(), steps, searched, is_cut_short ? " (cut short)" : "",
          session.settings.c_str());
 }
 
@@ -220,8 +221,8 @@ void run_session(const Options& options, const std::string& engine, const std::s
   for (const Program& program : library::programs) {
     if (!applies(program)) continue;
     session.program = &program;
-    for (const std::string& memory : options.memories) {
-      is_memory_weak = memory == "weak";
+    for (const MemoryModel model : options.memories) {
+      memory_model = model;
       options.replay.empty() ? explore(options, program, tally) : replay(options);
     }
   }

@@ -28,6 +28,7 @@ struct Thread {
 constexpr uint32_t kNone = 0;
 
 struct Store {
+  int thread;
   uint32_t previous;     // to the same word
   uint64_t bytes;        // a mask
   uint64_t word_before;  // what it replaced
@@ -51,14 +52,17 @@ struct Word {
 constexpr unsigned kHashBits = 12;
 constexpr unsigned kMostOptions = 4;
 
+bool follows_tso = false;
 Thread threads[kMaxThreads];
-Clock seq_cst_clock;
+Clock seq_cst_clock;  // under TSO: what has left the store buffers
 std::vector<Store> stores;
 Word words[1 << kHashBits];
 std::vector<Word*> used_words;
 
-bool acquires(int order) { return order != __ATOMIC_RELAXED && order != __ATOMIC_RELEASE; }
-bool releases(int order) { return order >= __ATOMIC_RELEASE; }
+bool acquires(int order) {
+  return follows_tso || (order != __ATOMIC_RELAXED && order != __ATOMIC_RELEASE);
+}
+bool releases(int order) { return follows_tso || order >= __ATOMIC_RELEASE; }
 
 uintptr_t word_of(const void* address) { return reinterpret_cast<uintptr_t>(address) & -8; }
 unsigned shift_of(const void* address) { return reinterpret_cast<uintptr_t>(address) % 8 * 8; }
@@ -91,7 +95,8 @@ void mark_seen(Store& store, int order) {
   const int thread = current_thread();
   uint32_t* seen = store.first_seen.of;
   if (seen[thread] == 0) seen[thread] = threads[thread].clock.of[thread];
-  if (order == __ATOMIC_SEQ_CST && seen[kSeqCst] == 0) seen[kSeqCst] = seq_cst_clock.of[kSeqCst];
+  if (!follows_tso && order == __ATOMIC_SEQ_CST && seen[kSeqCst] == 0)
+    seen[kSeqCst] = seq_cst_clock.of[kSeqCst];
 }
 
 // Calls visit(store) for each store that supplies some of `bytes`, as of store `index`.
@@ -104,10 +109,15 @@ void for_each_source(uint32_t index, uint64_t bytes, Visit visit) {
   }
 }
 
+void flush_if_foreign(const Store& store) {
+  if (follows_tso && store.thread != current_thread()) seq_cst_clock.join(store.released);
+}
+
 void read_from(uint32_t index, uint64_t bytes, int order) {
   Thread& self = tick(current_thread(), order);
   for_each_source(index, bytes, [&](Store& store) {
     mark_seen(store, order);
+    flush_if_foreign(store);
     (acquires(order) ? self.clock : self.for_acquire_fence).join(store.released);
   });
 }
@@ -124,7 +134,10 @@ void fence_thread(int thread, int order) {
 
 }  // namespace
 
-void reset() {
+void inherit(int thread) { threads[thread].clock = threads[current_thread()].clock; }
+
+void reset(bool is_tso) {
+  follows_tso = is_tso;
   std::fill_n(threads, kMaxThreads, Thread());
   seq_cst_clock = {};
   stores.resize(kNone + 1);
@@ -137,7 +150,7 @@ uint64_t load(const void* address, size_t size, int order, uint64_t latest) {
   uint32_t sources[kMostOptions] = {overlapping(slot_of(address).latest, bytes)};
   if (sources[0] == kNone) return latest;
   Clock view = threads[current_thread()].clock;
-  if (order == __ATOMIC_SEQ_CST) view.join(seq_cst_clock);
+  if (follows_tso || order == __ATOMIC_SEQ_CST) view.join(seq_cst_clock);
   unsigned options = 1;
   for (; options < kMostOptions; ++options) {
     const uint32_t newer = sources[options - 1];
@@ -151,6 +164,7 @@ uint64_t load(const void* address, size_t size, int order, uint64_t latest) {
 
 void load_latest(const void* address, size_t size, int order) {
   read_from(slot_of(address).latest, mask_of(address, size), order);
+  if (follows_tso) fence(__ATOMIC_SEQ_CST);
 }
 
 void store(const void* address, size_t size, int order, bool is_read_modify_write) {
@@ -161,22 +175,26 @@ void store(const void* address, size_t size, int order, bool is_read_modify_writ
     used_words.push_back(&word);
   }
   const Thread& self = tick(current_thread(), order);
-  Store added{word.latest, mask_of(address, size), 0, {}, {}};
+  Store added{current_thread(), word.latest, mask_of(address, size), 0, {}, {}};
   memcpy(&added.word_before, reinterpret_cast<void*>(word.address), sizeof added.word_before);
   added.released = releases(order) ? self.clock : self.at_release_fence;
   if (is_read_modify_write) {
     for_each_source(word.latest, added.bytes,
                     [&](Store& read) { added.released.join(read.released); });
   }
+  for_each_source(word.latest, added.bytes, flush_if_foreign);
   mark_seen(added, order);
   word.latest = stores.size();
   stores.push_back(added);
+  if (follows_tso && (is_read_modify_write || order == __ATOMIC_SEQ_CST)) fence(__ATOMIC_SEQ_CST);
 }
 
 void forget(const void* address, size_t size) {
-  const uint64_t bytes = mask_of(address, std::min<size_t>(size, 8));
-  for (uint32_t at = slot_of(address).latest; at != kNone; at = stores[at].previous) {
-    stores[at].bytes &= ~bytes;
+  for (size_t offset = 0; offset < size; offset += 8) {
+    const char* piece = static_cast<const char*>(address) + offset;
+    for (uint32_t at = slot_of(piece).latest; at != kNone; at = stores[at].previous) {
+      stores[at].bytes &= ~mask_of(piece, std::min<size_t>(size - offset, 8));
+    }
   }
 }
 

@@ -2,6 +2,10 @@
 // happens-before and the order of seq_cst operations allow. Stores take effect in the order of
 // execution, and no load sees a store that has not been executed yet.
 //
+// Under TSO the orders mean what they compile to on x86. Every store is then a release, and becomes
+// visible to all threads at once: when another thread sees it, or its own runs a locked
+// instruction.
+//
 // The functions are for the running thread, and take the __ATOMIC_* orders. Memory itself always
 // holds the latest values.
 #pragma once
@@ -11,7 +15,10 @@
 
 namespace explorer::weak_memory {
 
-void reset();
+void reset(bool is_tso);
+
+// The new thread starts with all that the running one has seen.
+void inherit(int thread);
 
 // Returns what the load sees, given the latest value.
 uint64_t load(const void* address, size_t size, int order, uint64_t latest);
