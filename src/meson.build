@@ -49,6 +49,7 @@ tm_sources = files(
   'engines/tl2.cpp',
   'engines/tpo.cpp',
   'engines/two_phase_locking.cpp',
+  'engines/watched.cpp',
   'order/log_format.cpp',
   'order/log_writer.cpp',
   'order/phases.cpp',
@@ -67,6 +68,7 @@ tm_sources = files(
   'platform/message.cpp',
   'platform/mutex.cpp',
   'platform/pages.cpp',
+  'platform/sanitizers.cpp',
   'platform/saved_frames.cpp',
   'platform/symbols.cpp',
   'platform/text.cpp',
@@ -127,6 +129,12 @@ tm_cpp_args = [
   '-fno-plt',
   '-DLIBTM_VERSION="' + meson.project_version() + '"',
 ]
+if get_option('b_sanitize') == 'thread'
+  # A rollback counts the calls that it leaves, and that count must not include the library's own.
+  # ThreadSanitizer ignores fences, which here order only atomic accesses; GCC warns of each.
+  tm_cpp_args += cxx.get_id() == 'gcc' ? ['--param=tsan-instrument-func-entry-exit=0', '-Wno-tsan'] \
+                                       : ['-mllvm', '-tsan-instrument-func-entry-exit=0']
+endif
 internal_includes = [public_includes, include_directories('.')]
 tm_private_deps = [threads_dep, dl_dep, hwloc_dep]
 

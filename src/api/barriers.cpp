@@ -2,6 +2,7 @@
 
 #include "api/checks.hpp"
 #include "order/phases.hpp"
+#include "platform/sanitizers.hpp"
 #include "runtime/ahead/speculation.hpp"
 #include "runtime/membership.hpp"
 
@@ -16,6 +17,7 @@ void prepare_to_arrive(const char* macro) {
   if (program_phases.threads() == 0) {
     misuse("a barrier does not know how many threads meet; call TM_BARRIER_INIT first");
   }
+  show_release(&program_phases);
 }
 
 bool hardware_tracks_plain_accesses() {
@@ -33,6 +35,7 @@ Speculation* own_speculation() {
 void meet() {
   Alarm never_raised;
   program_phases.wait_for(arrive_in_order(), never_raised);
+  show_acquire(&program_phases);
 }
 
 }  // namespace
@@ -65,4 +68,7 @@ void tm_barrier_spec(long depth, void* frame_end) {
   speculation->pass(phase, depth, __builtin_dwarf_cfa(), frame_end);
 }
 
-void tm_barrier_sync() { require_outside("TM_BARRIER_SYNC"); }
+void tm_barrier_sync() {
+  require_outside("TM_BARRIER_SYNC");
+  show_acquire(&program_phases);
+}

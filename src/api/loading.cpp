@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "engines/plugin/plugin.hpp"
+#include "engines/watched.hpp"
 #include "platform/message.hpp"
 #include "platform/topology.hpp"
 #include "platform/wait.hpp"
@@ -41,7 +42,7 @@ const EngineRow& choose_engine() {
 void load_once() {
   load_settings();
   chosen_row = &choose_engine();
-  chosen_engine = profile::wrap(chosen_row->engine);
+  chosen_engine = profile::wrap(engine_to_run(*chosen_row));
   warn_about_ignored_settings(chosen_row->name, chosen_row->topics);
   prepare_report();
   set_stall_seconds(settings.stall_seconds);

@@ -1,7 +1,10 @@
 // The callee-saved registers at a begin; never the signal mask. See checkpoint_<cpu>.S.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+
+#include "platform/sanitizers.hpp"
 
 namespace libtm::core {
 
@@ -16,17 +19,19 @@ struct alignas(16) Checkpoint {
 #else
 #error "no checkpoint code for this CPU"
 #endif
+
+  // Under ThreadSanitizer, whoever may jump here calls this first, before any code of the program.
+  void note_calls() { calls = watched_calls(); }
+  size_t calls;
 };
 
 extern "C" {
 [[noreturn]] void libtm_restore_checkpoint(const Checkpoint* checkpoint, int result);
-[[gnu::weak, gnu::visibility("default")]] void __asan_handle_no_return();
 }
 
 // Makes the call that saved the checkpoint return `result`.
 [[noreturn]] inline void jump_to(const Checkpoint& checkpoint, int result) {
-  // A program built with AddressSanitizer has poisoned parts of the frames that this skips.
-  if (__asan_handle_no_return != nullptr) __asan_handle_no_return();
+  announce_jump(checkpoint.calls);
   libtm_restore_checkpoint(&checkpoint, result);
 }
 

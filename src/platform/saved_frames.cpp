@@ -25,6 +25,8 @@ __attribute__((no_sanitize("address", "thread"))) void copy_words(volatile uintp
 }  // namespace
 
 SavedFrames::Outcome SavedFrames::save(const void* end) {
+  if (has_fake_frames()) return Outcome::failed;
+  checkpoint_.note_calls();
   Checkpoint* into = &checkpoint_;
   return static_cast<Outcome>(save_registers_then(&into, this, end, nullptr, copy_out));
 }

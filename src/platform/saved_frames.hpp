@@ -15,7 +15,8 @@ class SavedFrames {
 
   enum class Outcome { failed, saved, restored };
 
-  // Saves the stack up to `end`. Fails if that is too much, or if there is no memory.
+  // Saves the stack up to `end`. Fails if that is too much, if there is no memory, or if
+  // AddressSanitizer keeps the locals elsewhere.
   Outcome save(const void* end);
 
   // Makes save() return again.

@@ -1,5 +1,7 @@
 #include "platform/vector_unit.hpp"
 
+#include "platform/sanitizers.hpp"
+
 namespace libtm::core {
 namespace {
 
@@ -57,6 +59,7 @@ bool is_available(VectorUnit unit) {
 }
 
 Intersects intersection_kernel(VectorUnit unit) {
+  if (kBuiltWithTsan) return intersects_scalar;  // the only one that is atomic in C++'s terms
 #if defined(__x86_64__)
   const auto picks = [&](VectorUnit wide) {
     return (unit == wide || unit == VectorUnit::best) && is_available(wide);

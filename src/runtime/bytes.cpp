@@ -30,7 +30,7 @@ void log_local(Transaction& tx, void* address, size_t length) {
   for_each_piece(address, length, [&](size_t offset, size_t size) {
     void* piece = static_cast<char*>(address) + offset;
     if (!tx.savepoints.empty()) note_local(tx, piece, size);
-    if (!tx.is_in_own_frames(piece)) log_undo(tx, piece, size);
+    if (tx.place_in_own_frames(piece) == 0) log_undo(tx, piece, size);
   });
 }
 

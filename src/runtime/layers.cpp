@@ -10,6 +10,7 @@ namespace {
 
 void write_to_engine(Transaction& tx, void* address, uint64_t bits, size_t size) {
   if (!tx.savepoints.empty()) note_shared(tx, address, size);
+  if (tx.place_of_own_fake_frame(address) != 0) return store_shared(address, bits, size);
   tx.access->write(&tx, address, bits, size);
 }
 
@@ -31,6 +32,7 @@ void settle_pending(Transaction& tx, const Lane& lane, bool is_overwritten) {
 
 uint64_t layered_read(tm_thread* self, const void* address, size_t size) {
   Transaction& tx = Transaction::from(self);
+  if (tx.place_of_own_fake_frame(address) != 0) return load_shared(address, size);
   settle_pending(tx, Lane(address, size), false);
   return tx.access->read(self, address, size);
 }
@@ -58,6 +60,11 @@ void layered_write(tm_thread* self, void* address, uint64_t bits, size_t size) {
   read_bytes(tx, &value, address, by.size());
   value = by.apply(value, operand);
   write_bytes(tx, address, &value, by.size());
+}
+
+void reduce_among_fake_frames(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
+  const bool is_own = Transaction::from(self).place_of_own_fake_frame(address) != 0;
+  (is_own ? reduce_now : defer_reduction)(self, address, operand, kind);
 }
 
 }  // namespace
@@ -100,8 +107,9 @@ void Transaction::set_layers(unsigned wanted) {
   if (is_doomed()) return expose(kDoomedAccess);
   uint32_t allowed = 0;
   if ((layers & kPendingLayer) == 0) allowed |= TM_PATH_PLAIN_READ | TM_PATH_VERSIONED_READ;
-  if ((layers & kSavepointLayer) == 0) allowed |= TM_PATH_LOCAL_WRITE;
-  expose({access->paths & allowed, layered_read, layered_write, defer_reduction});
+  if ((layers & (kSavepointLayer | kFakeFramesLayer)) == 0) allowed |= TM_PATH_LOCAL_WRITE;
+  expose({access->paths & allowed, layered_read, layered_write,
+          (layers & kFakeFramesLayer) != 0 ? reduce_among_fake_frames : defer_reduction});
   if ((layers & kProfileLayer) != 0) profile::watch_accesses(*this);
 }
 

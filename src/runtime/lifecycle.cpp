@@ -49,7 +49,7 @@ void start_isolated_attempt(Transaction& tx) {
   tx.undo().clear();
   tx.updates.clear();
   if (tx.layers != 0) [[unlikely]] {
-    tx.layers = 0;
+    tx.layers &= T::kFakeFramesLayer;
     tx.savepoints.clear();
     tx.changes.clear();
   }
@@ -116,7 +116,9 @@ void roll_back(Transaction& tx, Cause cause) {
            "give the position to the outermost begin",
            position);
   }
-  if ((flags & TM_FLAG_CANCELLABLE) != 0) open_savepoint(tx, {tx.inner_checkpoint, resume});
+  if ((flags & TM_FLAG_CANCELLABLE) == 0) return;
+  tx.inner_checkpoint.note_calls();
+  open_savepoint(tx, {tx.inner_checkpoint, resume});
 }
 
 [[gnu::noinline]] void end_nested(Transaction& tx) {
@@ -147,6 +149,7 @@ void roll_back(Transaction& tx, Cause cause) {
 
 void begin(Transaction& tx, unsigned flags, uint64_t position, const char* site,
            ReturnPoint::Resume resume) {
+  if constexpr (kBuiltWithTsan) static_cast<Checkpoint*>(tx.checkpoint)->note_calls();
   if (tx.depth++ != 0) [[unlikely]]
     return begin_nested(tx, flags, position, resume);
   tx.checkpoint = &tx.inner_checkpoint;

@@ -8,6 +8,7 @@
 
 #include "platform/affinity.hpp"
 #include "platform/message.hpp"
+#include "platform/sanitizers.hpp"
 #include "platform/shared_memory.hpp"
 
 namespace libtm::core {
@@ -20,6 +21,7 @@ void Pool::run(unsigned helpers, Job job, void* argument) {
   wanted_ = helpers;
   job_ = job;
   argument_ = argument;
+  show_release(&opened_);
   openings_.fetch_add(1);
   fence_after_load();
   opened_.notify_all();
@@ -27,6 +29,7 @@ void Pool::run(unsigned helpers, Job job, void* argument) {
   openings_.fetch_add(1);
   wait_until(
       idle_, [&] { return busy_.load() == 0; }, [] {}, {.fenced = true});
+  show_acquire(&idle_);
 }
 
 void Pool::start_helpers(unsigned wanted) {
@@ -83,7 +86,9 @@ void Pool::serve(unsigned number) {
     busy_.fetch_add(1);
     const bool is_open = openings_.load() == opening;
     const bool is_spare = is_open && number >= wanted_;
+    show_acquire(&opened_);
     if (is_open && !is_spare) job_(argument_);
+    show_release(&idle_);
     busy_.fetch_sub(1);
     fence_after_load();
     idle_.notify_all();

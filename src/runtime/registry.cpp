@@ -53,6 +53,8 @@ void Registry::note_population(size_t registered) {
 Transaction& Registry::add() {
   mutex_.lock();
   Transaction& tx = find_or_create();
+  show_acquire(&tx);  // after the descriptor's last owner
+  tx.layers = has_fake_frames() ? Transaction::kFakeFramesLayer : 0;
   tx.ticket = {};
   tx.standing_sequencer = nullptr;
   tx.system_id.store(gettid());
@@ -71,6 +73,7 @@ void Registry::remove(Transaction& tx) {
   tx.is_registered.store(false);
   note_population(registered() - 1);
   tx.limbo.drain(tx.presence);
+  show_release(&tx);
   mutex_.unlock();
   if (registered() == 0) drain_unowned_limbos();
 }

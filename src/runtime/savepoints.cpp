@@ -41,7 +41,7 @@ void return_to_savepoint(Transaction& tx) {
   while (tx.changes.size() > savepoint.first_change) {
     const Change change = tx.changes.pop();
     const bool is_in_dead_frame =
-        change.is_on_stack && bits_of(change.address) < savepoint.point.checkpoint.stack_pointer;
+        change.place != 0 && change.place < savepoint.point.checkpoint.stack_pointer;
     if (!is_in_dead_frame) revert(tx, change);
   }
   cancel_actions(tx, savepoint.first_action);
@@ -49,19 +49,18 @@ void return_to_savepoint(Transaction& tx) {
 }
 
 void note_shared(Transaction& tx, void* address, size_t size) {
-  if (tx.is_in_own_frames(address)) return note_local(tx, address, size);
+  if (tx.place_in_own_frames(address) != 0) return note_local(tx, address, size);
   const uint64_t bits = tx.access->read(&tx, address, size);
-  tx.changes.push({Change::Kind::shared, false, static_cast<uint8_t>(size), address, bits, 0});
+  tx.changes.push({Change::Kind::shared, static_cast<uint8_t>(size), address, bits, 0});
 }
 
 void note_local(Transaction& tx, void* address, size_t size) {
-  tx.changes.push({Change::Kind::local, tx.is_in_own_frames(address), static_cast<uint8_t>(size),
-                   address, tm_bits_at(address, size), 0});
+  tx.changes.push({Change::Kind::local, static_cast<uint8_t>(size), address,
+                   tm_bits_at(address, size), 0, tx.place_in_own_frames(address)});
 }
 
 void note_pending(Transaction& tx, const Update& update) {
-  tx.changes.push(
-      {Change::Kind::pending, false, 0, update.address(), update.operands, update.kinds});
+  tx.changes.push({Change::Kind::pending, 0, update.address(), update.operands, update.kinds});
 }
 
 }  // namespace libtm::core

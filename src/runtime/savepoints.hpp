@@ -33,11 +33,11 @@ struct Change {
   enum class Kind : uint8_t { shared, local, pending };
 
   Kind kind;
-  bool is_on_stack;
   uint8_t size;
   void* address;
-  uint64_t bits;   // for pending: Update::operands
-  uint64_t kinds;  // for pending: Update::kinds
+  uint64_t bits;        // for pending: Update::operands
+  uint64_t kinds;       // for pending: Update::kinds
+  uintptr_t place = 0;  // for local: Transaction::place_in_own_frames
 };
 
 void open_savepoint(Transaction& tx, const ReturnPoint& point);

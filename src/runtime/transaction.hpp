@@ -46,6 +46,7 @@ struct Transaction : tm_thread {
   // Work that the runtime does between the program and the engine; see runtime/layers.hpp.
   static constexpr unsigned kPendingLayer = 1;
   static constexpr unsigned kSavepointLayer = 2;
+  static constexpr unsigned kFakeFramesLayer = 1 << 5;  // for as long as the thread lives
   static constexpr unsigned kProfileLayer = 1 << 6;
   static constexpr unsigned kDoomedLayer = 1 << 7;  // see runtime/scopes.hpp
 
@@ -74,6 +75,17 @@ struct Transaction : tm_thread {
   [[gnu::always_inline]] bool is_in_own_frames(const void* address) const {
     const uintptr_t bottom = stack_position();
     return bits_of(address) >= bottom && bits_of(address) < start.checkpoint.stack_pointer;
+  }
+
+  // The same for slow paths, which also see AddressSanitizer's fake frames: where in those frames
+  // the address belongs, or 0.
+  [[gnu::always_inline]] uintptr_t place_in_own_frames(const void* address) const {
+    return is_in_own_frames(address) ? bits_of(address) : place_of_own_fake_frame(address);
+  }
+
+  uintptr_t place_of_own_fake_frame(const void* address) const {
+    const uintptr_t place = (layers & kFakeFramesLayer) != 0 ? real_frame_of(address) : 0;
+    return place < start.checkpoint.stack_pointer ? place : 0;
   }
 
   bool is_irrevocable() const { return (flags & kIrrevocable) != 0; }

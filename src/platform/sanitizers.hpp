@@ -1,0 +1,48 @@
+// What a sanitizer in the process must be told, whether or not libtm itself was built with it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#if defined(__SANITIZE_THREAD__)
+#define LIBTM_BUILT_WITH_TSAN 1
+#elif defined(__has_feature)
+#if __has_feature(thread_sanitizer)
+#define LIBTM_BUILT_WITH_TSAN 1
+#endif
+#endif
+
+namespace libtm::core {
+
+// ---- ThreadSanitizer ----
+
+#ifdef LIBTM_BUILT_WITH_TSAN
+inline constexpr bool kBuiltWithTsan = true;
+#else
+inline constexpr bool kBuiltWithTsan = false;
+#endif
+
+// True if it watches the program, and cannot see libtm's own synchronization.
+bool is_hidden_from_tsan();
+
+// If so, these tell it that all before a release happens before all after a later acquire of
+// the same token.
+void show_release(void* token);
+void show_acquire(void* token);
+
+// How many calls it has seen the thread enter and not leave; 0 without it. Never libtm's own.
+size_t watched_calls();
+
+// Before a jump, which the sanitizers would not notice, to a frame that had `calls` of them.
+void announce_jump(size_t calls);
+
+// ---- AddressSanitizer ----
+
+// To detect use after return, it moves locals off the stack into "fake frames".
+bool has_fake_frames();
+
+// For an address in a live fake frame of this thread, one in the real frame of the same call; else
+// 0. Call has_fake_frames() first.
+uintptr_t real_frame_of(const void* address);
+
+}  // namespace libtm::core
