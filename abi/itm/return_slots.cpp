@@ -17,7 +17,7 @@ struct Frame {
 
 // Asking the unwinder takes microseconds. Few, since dlopen has little room for thread-local data.
 constexpr size_t kKnownFrames = 7;
-constinit thread_local Frame known_frames[kKnownFrames]{};
+[[gnu::tls_model("initial-exec")]] constinit thread_local Frame known_frames[kKnownFrames]{};
 
 uintptr_t return_address_of(const Checkpoint& checkpoint) {
 #if defined(__x86_64__)

@@ -13,7 +13,7 @@ namespace {
 constinit std::atomic<unsigned long> all_commits{0};
 constinit std::atomic<unsigned long> all_aborts{0};
 constinit std::atomic<unsigned long> all_most_retries{0};
-constinit thread_local unsigned long fewest_retries = ULONG_MAX;
+[[gnu::tls_model("initial-exec")]] constinit thread_local unsigned long fewest_retries = ULONG_MAX;
 
 void on_commit(void* /*argument*/) {
   fewest_retries = std::min(fewest_retries, current->statistics.retries);

@@ -20,7 +20,7 @@ constexpr uint32_t kTaken = 1U << 31;  // by its thread: one that finds it so ha
 constinit Mutex mutex{"the names of threads"};
 constinit uint32_t* ranks = nullptr;  // by system id, from 1
 constinit uint32_t ranked = 0;
-constinit thread_local uint32_t own_rank = 0;
+[[gnu::tls_model("initial-exec")]] constinit thread_local uint32_t own_rank = 0;
 
 void rank_new_threads() {
   DIR* list = opendir(kThreadList);

@@ -29,4 +29,6 @@ void reduce_outside(tm_thread* /*self*/, void* address, uint64_t operand, unsign
 
 }  // namespace libtm::core
 
-__thread tm_thread* tm_current = &libtm::core::unregistered_thread;
+// GCC forgets the declaration's model here, and on POWER, -fno-plt breaks the default one.
+[[gnu::tls_model("initial-exec")]] __thread tm_thread* tm_current =
+    &libtm::core::unregistered_thread;
