@@ -1,0 +1,21 @@
+if cmocka_dep.found()
+  lab_unit = executable(
+    'lab-unit', 'unit/main.cpp', 'unit/managers.cpp', 'unit/parts.cpp', 'unit/text_file.cpp',
+    include_directories: internal_includes,
+    link_with: tm_objects,
+    dependencies: [cmocka_dep, tm_private_deps],
+  )
+  test('lab-unit', lab_unit, suite: 'lab')
+endif
+
+if not check_dep.found()
+  subdir_done()
+endif
+
+lab = executable(
+  'lab', 'config.c', 'engines.c', 'meetings.c', 'profile.c', 'scenario.c',
+  dependencies: check_suite_dep,
+)
+test('lab', lab, suite: 'lab', timeout: 900)
+
+test('lab-combinations', find_program('combinations'), args: conformance, suite: 'lab', timeout: 1200)
