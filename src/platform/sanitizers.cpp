@@ -59,7 +59,7 @@ void announce_jump(size_t calls) {
 }
 
 // Does what an instrumented function's prologue and epilogue do.
-[[gnu::no_sanitize("address")]] bool has_fake_frames() {
+__attribute__((no_sanitize("address"))) bool has_fake_frames() {
   constexpr size_t kSmallestFrame = 64;
   constexpr uintptr_t kLiveFrameMark = 0x41b58ab3;
   uintptr_t* frame =
