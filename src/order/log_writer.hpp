@@ -17,6 +17,8 @@ class LogWriter {
   // ends the process with status 2.
   bool open(const char* path);
 
+  void prefetch() const { __builtin_prefetch(bytes_ + size_, 1); }
+
   void append_commit(uint32_t source) {
     const uint64_t code = static_cast<uint64_t>(log_format::Tag::commit) + source;
     if (code < 0x80 && size_ < next_errand_) [[likely]] {

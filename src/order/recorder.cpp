@@ -16,8 +16,10 @@ using log_format::Tag;
 bool Recorder::try_take_turn(Ticket& ticket) {
   // Relaxed: the heir is only about fairness. Acquire: pairs with unlock().
   const Ticket* heir = heir_.load(std::memory_order_relaxed);
-  return (heir == nullptr || heir == &ticket) &&
-         !is_locked_.exchange(true, std::memory_order_acquire);
+  if (heir != nullptr && heir != &ticket) return false;
+  if (is_locked_.exchange(true, std::memory_order_acquire)) return false;
+  log_.prefetch();  // the miss then overlaps the commit
+  return true;
 }
 
 bool Recorder::take_turn(Ticket& ticket, Alarm& alarm) {

@@ -47,6 +47,13 @@ bool StandingOrder::take_stages(Ticket& ticket, Alarm* alarm, unsigned stages) {
          take(recorder, kRecord, stages, ticket, alarm);
 }
 
+// Most turns have one stage, and this is on the way from one commit to the next.
+bool StandingOrder::try_take_turn(Ticket& ticket) {
+  if (ticket.turns_wanted == kRecord) return take(recorder, kRecord, kRecord, ticket, nullptr);
+  if (ticket.turns_wanted == kRound) return take(round, kRound, kRound, ticket, nullptr);
+  return take_stages(ticket, nullptr);
+}
+
 // The round looks at the program's positions to find the next seat, so they move first. A loop's
 // move last, since its next chunk has the same seat.
 void StandingOrder::pass_turn(Ticket& ticket) {
