@@ -40,7 +40,8 @@ class Replay(Case):
         report = self.report(SAMPLE)
         counts = [report[name] for name in ("iterations", "reads", "writes", "reductions", "pages")]
         self.assertEqual(counts, [4, 4, 3, 5, 3])
-        self.assertEqual(report["conflicts"], [("0x5230", 2, 0), ("0x9000", 1, 0), ("0x5238", 0, 1)])
+        self.assertEqual(report["conflicts"],
+                         [("0x5230", 2, 0), ("0x9000", 1, 0), ("0x5238", 0, 1)])
         final = loop(["WR 0x7001 15\nWR 0x5230 42\nWR 0x5238 -1 size=8\nWR 0x9000 -9 size=2"])
         self.assertEqual(report["digest"], self.report(final)["digest"])
         self.assertNotEqual(report["digest"], self.report(final.replace("42", "43"))["digest"])
