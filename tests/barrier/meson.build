@@ -10,3 +10,5 @@ barrier_tests = executable(
 foreach engine : tm_engines
   test('barrier-' + engine, barrier_tests, env: {'TM_ALGO': engine}, suite: 'barrier', timeout: 600)
 endforeach
+test('barrier-hybrid-model', barrier_tests, env: {'TM_ALGO': 'hybrid', 'TM_HTM': 'model'},
+     suite: 'barrier', timeout: 600)
