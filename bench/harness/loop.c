@@ -106,6 +106,7 @@ void run_loop(Worker* worker, Loop loop) {
       run_under_mutex(worker, &loop, &via);
       break;
     case GUARD_TM:
+    case GUARD_UNSYNCHRONIZED_TM:
       run_in_transactions(worker, &loop, &via);
       break;
     case GUARD_ORDERED_TM:

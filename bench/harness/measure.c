@@ -152,6 +152,7 @@ static uint64_t sequential_digest(const Workload* workload) {
 
 static bool must_equal_sequential_run(const Workload* workload) {
   if (run.variant == &variant_seq || workload->repeatable == REPEATABLE_NEVER) return false;
+  if (run.variant->guard == GUARD_UNSYNCHRONIZED_TM) return false;
   return workload->repeatable == REPEATABLE_ALWAYS || run.variant->guard == GUARD_ORDERED_TM ||
          run.threads == 1;
 }

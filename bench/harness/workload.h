@@ -15,7 +15,14 @@ enum { CACHE_LINE = 128 }; /* POWER's line, and the pair of lines that x86 fetch
 typedef enum Mode { MODE_PLAIN, MODE_TM, MODE_TM_RW, MODE_ATOMIC, MODE_ROW_LOCKS, MODE_COUNT } Mode;
 
 /* What keeps the threads' chunks of iterations apart. */
-typedef enum Guard { GUARD_NONE, GUARD_COPIES, GUARD_MUTEX, GUARD_TM, GUARD_ORDERED_TM } Guard;
+typedef enum Guard {
+  GUARD_NONE,
+  GUARD_COPIES,
+  GUARD_MUTEX,
+  GUARD_TM,
+  GUARD_ORDERED_TM,
+  GUARD_UNSYNCHRONIZED_TM /* without the barriers that it needs: a bound, not a result */
+} Guard;
 
 /* A workload may define variants of its own beside those below. */
 typedef struct Variant {
@@ -29,9 +36,7 @@ extern const Variant variant_seq, variant_tm, variant_tm_rw, variant_tm_ordered,
 
 #define VARIANTS(...) ((const Variant* const[]){__VA_ARGS__, NULL})
 
-static inline bool is_transactional(const Variant* variant) {
-  return variant->guard == GUARD_TM || variant->guard == GUARD_ORDERED_TM;
-}
+static inline bool is_transactional(const Variant* variant) { return variant->guard >= GUARD_TM; }
 
 /* ---- Parameters ---- */
 

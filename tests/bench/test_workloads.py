@@ -28,6 +28,11 @@ CROWDED = {
     "vacation": ["relations=32", "bookings=60"],
     "wormbench": ["world=8", "steps=1e6"],
 }
+STAGED = {
+    "cfl": ["stages=8000", "nodes=40", "colours=6", "chunk=3", "depth=3"],
+    "imbalance": ["stages=12000", "lanes=3", "flops=100"],
+    "livermore6": ["elements=20000", "chunk=3", "depth=2"],
+}
 
 
 def call(*arguments, program=PROGRAM, **environment):
@@ -40,7 +45,7 @@ def listing():
 
 
 def tiny(name):
-    return [name, *TINY, *CROWDED.get(name, [])]
+    return [name, *TINY, *CROWDED.get(name, STAGED.get(name, []))]
 
 
 class Case(unittest.TestCase):

@@ -1,0 +1,1 @@
+workload_sources += files('colouring.c', 'imbalance.c', 'livermore.c', 'stages.c')
