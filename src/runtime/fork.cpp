@@ -17,6 +17,7 @@ void before_fork() {
   if (const Speculation* ahead = pending_speculation(); ahead && ahead->has_open_attempt()) {
     misuse("fork while running ahead of a barrier cannot be undone; call TM_BARRIER_SYNC first");
   }
+  finish_speculation();
   if (needs_gate()) {
     gate.close();
   } else if (!current_if_inside()->is_irrevocable()) {

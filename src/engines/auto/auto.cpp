@@ -72,7 +72,7 @@ Mode mode_after_window(Transaction& tx) {
 bool is_review_due(Transaction& tx) {
   if (settings.auto_mode == AutoMode::random) return tx.random.below(3) == 0;
   if (!is_measured() || switchboard.mode() == Mode::direct || !meter.is_due(now_ns())) return false;
-  if (tx.sequencer != nullptr) meter.note_ordered();
+  if (tx.sequencer != nullptr && !tx.runs_ahead()) meter.note_ordered();
   return true;
 }
 
@@ -101,6 +101,7 @@ Mode mode_for_newcomer(Transaction& tx) {
   if (!registry.has_company()) return Mode::direct;
   if (settings.auto_mode == AutoMode::random) return random_mode(tx);
   if (!is_measured() && switchboard.is_available(pinned_mode())) return pinned_mode();
+  if (is_measured() && tx.runs_ahead()) return chooser.for_running_ahead();
   return mode == Mode::direct || is_ordered ? chooser.for_company(is_ordered) : mode;
 }
 

@@ -34,6 +34,14 @@ Mode Chooser::for_company(bool is_ordered) {
   return crown(is_ordered ? Mode::redux_ts : incumbent_);
 }
 
+// A lease would change hands at every barrier, so the serial mode gets a long rest.
+Mode Chooser::for_running_ahead() {
+  constexpr uint64_t kRest = 1000;
+  challengers_[index(Mode::serial)].due_at = windows_ + kRest;
+  if (incumbent_ == Mode::serial) incumbent_ = Mode::eager;
+  return for_company(false);
+}
+
 Mode Chooser::after_incumbent(double rate) {
   incumbent_rate_ = ++incumbent_windows_ <= 2 ? rate : (incumbent_rate_ + rate) / 2;
   if (incumbent_windows_ < kWindowsBeforeTrial) return incumbent_;

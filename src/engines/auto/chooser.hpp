@@ -37,6 +37,9 @@ class Chooser {
   // When a second thread arrives in direct mode, or an ordered transaction in serial mode.
   Mode for_company(bool is_ordered);
 
+  // When a transaction runs ahead of a barrier in a mode that has an owner.
+  Mode for_running_ahead();
+
  private:
   struct Challenger {
     bool is_allowed = false;
