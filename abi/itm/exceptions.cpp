@@ -2,6 +2,8 @@
 
 #include <tm/access.h>
 
+#include <algorithm>
+
 #include "abi.hpp"
 #include "api/foreign.hpp"
 #include "release.hpp"
@@ -54,13 +56,17 @@ void close_handlers_above(void* count) {
 
 void log_exceptions_in_flight() { tm_log_local(&exception_globals()->in_flight, sizeof(unsigned)); }
 
+bool frees_exception(const Action& action) {
+  return action.function == release_when_unlogged<free_unconstructed>;
+}
+
 // Whether this transaction allocated the object, and has not caught it before.
 bool is_first_catch_of_own(const Transaction& tx, const void* object) {
   for (size_t index = tx.actions.size(); index-- > 0;) {
     const Action& action = tx.actions[index];
     if (action.argument != object) continue;
     if (action.function == drop_reference) return false;
-    if (action.function == release_when_unlogged<free_unconstructed>) return true;
+    if (frees_exception(action)) return true;
   }
   return false;
 }
@@ -82,6 +88,10 @@ void discard_on_rollback(void* exception) {
     end_catch();
   };
   if (exception != nullptr) tm_on_abort(discard, exception);
+}
+
+bool has_allocated_exception(const Transaction& tx) {
+  return std::any_of(tx.actions.begin(), tx.actions.end(), frees_exception);
 }
 
 void prepare_for_standard_exception(const void* source, size_t size) {

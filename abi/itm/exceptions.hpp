@@ -7,6 +7,7 @@
 #include <cstddef>
 
 #include "cxx_runtime.hpp"
+#include "runtime/transaction.hpp"
 
 namespace libtm::itm {
 
@@ -29,6 +30,8 @@ inline void set_exceptions_in_flight(unsigned count) {
 
 // For an exception in flight that a transaction_pure function or operator new has thrown.
 void discard_on_rollback(void* exception);
+
+bool has_allocated_exception(const core::Transaction& tx);
 
 // Before a copy from private to shared memory. libstdc++ constructs a std::logic_error and its kin
 // by copying an empty one and then storing the message without a barrier.

@@ -104,6 +104,11 @@ size_t savepoints_of_outer_block(const Transaction& tx) {
   return 0;
 }
 
+// False if the only blocks that are open cannot cancel and are nested in a native transaction.
+bool is_inside_block(const Transaction& tx) {
+  return tx.start.resume == resume || savepoints_of_outer_block(tx) != 0;
+}
+
 }  // namespace
 
 // These two are called by begin_<cpu>.S.
@@ -129,8 +134,11 @@ ITM_API void _ITM_commitTransaction() {
 // An exception that leaves a block commits it.
 ITM_API void _ITM_commitTransactionEH(void* exception) {
   const Transaction& tx = require_block("_ITM_commitTransactionEH");
-  if (tx.depth == 1 && !runs_in_place(tx)) discard_on_rollback(exception);
+  const bool is_outermost = tx.depth == 1;
+  if (is_outermost && !runs_in_place(tx)) discard_on_rollback(exception);
   _ITM_commitTransaction();
+  // Native code will own the exception, so a rollback could no longer take it back.
+  if (!is_outermost && !is_inside_block(tx) && has_allocated_exception(tx)) tm_irrevocable();
 }
 
 ITM_API void _ITM_abortTransaction(int reason) {

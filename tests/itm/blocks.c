@@ -57,6 +57,7 @@ TEST(a_block_cancels_inside_an_irrevocable_one) {
     unsafe();
     __transaction_atomic {
       x++;
+      add_to_y(5);
       if (yes()) __transaction_cancel;
     }
     increment_in_block(true);

@@ -113,3 +113,20 @@ TEST(a_block_runs_inside_atomically) {
   });
   EXPECT(x == 1 && attempts >= 3 && destroyed == 1);
 }
+
+UNSAFE static void throw_from_block() {
+  __transaction_atomic {
+    x = 1;
+    throw 7L;
+  }
+}
+
+TEST(an_exception_that_leaves_a_block_commits_the_enclosing_atomically) {
+  long caught = 0;
+  try {
+    libtm::atomically(throw_from_block);
+  } catch (long thrown) {
+    caught = thrown;
+  }
+  EXPECT(caught == 7 && x == 1);
+}
