@@ -129,14 +129,14 @@ LOOP_TEST(an_exception_whose_constructor_throws_is_freed, 2) {
 TEST(standard_exceptions_keep_their_message) {
   static std::logic_error* stored;
   __transaction_atomic { stored = new std::logic_error("stored"); }
-  ck_assert_str_eq(stored->what(), "stored");
+  EXPECT(strcmp(stored->what(), "stored") == 0);
   try {
     __transaction_atomic {
       if (no()) __transaction_cancel;
       throw std::runtime_error("thrown");
     }
   } catch (const std::exception& error) {
-    ck_assert_str_eq(error.what(), "thrown");
+    EXPECT(strcmp(error.what(), "thrown") == 0);
     x = 1;
   }
   EXPECT_EQ(x, 1);

@@ -68,7 +68,7 @@ LOOP_TEST(commit_actions_run_in_order_and_undo_actions_in_reverse, 2) {
     add_actions("D", "d");
     if (_i == 1) __transaction_cancel;
   }
-  ck_assert_str_eq(trace, _i == 0 ? "cbAD" : "cbda");
+  EXPECT(strcmp(trace, _i == 0 ? "cbAD" : "cbda") == 0);
 }
 
 TEST(transactions_have_different_ids) {
