@@ -122,6 +122,7 @@ TEST(a_conflict_while_an_exception_unwinds_discards_the_exception) {
 }
 
 TEST(a_failed_commit_destroys_the_result_before_its_memory) {
+  alignas(256) static libtm::var<long> copy;
   struct Release {
     void operator()(Counted* object) const {
       EXPECT_EQ(Counted::alive, 1);
@@ -130,14 +131,13 @@ TEST(a_failed_commit_destroys_the_result_before_its_memory) {
   };
   race([] {
     atomically([] {
-      const long first = x;
+      copy = x + 10;
       lose_race();
-      y = first + 10;
       return std::unique_ptr<Counted, Release>(libtm::create<Counted>());
     });
     EXPECT_EQ(Counted::alive, 0);
   });
-  EXPECT(y == 1 || y == 11);
+  EXPECT(copy == 10 || copy == 11);
 }
 
 TEST(a_transaction_runs_in_a_destructor_of_unrelated_unwinding) {
