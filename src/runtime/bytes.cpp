@@ -27,6 +27,7 @@ void write_bytes(Transaction& tx, void* shared, const void* from, size_t length)
 }
 
 void log_local(Transaction& tx, void* address, size_t length) {
+  tx.undo().try_make_room();  // or writes to own frames alone would never get the inline path
   for_each_piece(address, length, [&](size_t offset, size_t size) {
     void* piece = static_cast<char*>(address) + offset;
     if (!tx.savepoints.empty()) note_local(tx, piece, size);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <cstring>
+#include <span>
 
 namespace libtm::core {
 namespace {
@@ -11,15 +12,29 @@ constexpr size_t kFewestSlots = 2048;
 constexpr size_t kSlotsPerEntry = 4;  // sparse, so that a probe seldom takes a second step
 constexpr uint32_t kMostEntries = 1U << 30;
 
-}  // namespace
-
-void UpdateSet::write_back() const {
-  for (const Update& update : *this) {
+[[gnu::noinline]] void write_back_anyhow(const Update* first, const Update* last) {
+  for (const Update& update : std::span(first, last)) {
     update.for_each_write(store_shared);
     update.for_each_reduction(~uint64_t{0}, [](void* location, Reduction by, uint64_t operand) {
       store_shared(location, by.apply(load_shared(location, by.size()), operand), by.size());
     });
   }
+}
+
+}  // namespace
+
+// Whole words come first in most sets, and need none of the general loop's registers.
+void UpdateSet::write_back() const {
+  for (const Update *update = begin(), *last = end(); update != last; ++update) {
+    if (update->written != ~uint64_t{0} || update->kinds != 0)
+      return write_back_anyhow(update, last);
+    store_shared(update->address(), update->value, 8);
+  }
+}
+
+void UpdateSet::write_anyhow(void* address, uint64_t bits, size_t size) {
+  const Lane lane(address, size);
+  find_or_add(lane.word).write(lane, bits);
 }
 
 void UpdateSet::make_room() {

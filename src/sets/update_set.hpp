@@ -22,6 +22,11 @@ struct Update {
 
   void* address() const { return reinterpret_cast<void*>(word); }
 
+  void write(const Lane& lane, uint64_t bits) {
+    value = lane.insert(value, bits);
+    written |= lane.mask;
+  }
+
   // Calls visit(address, bits, size) for aligned pieces that cover exactly the written bytes.
   template <class Visit>
   void for_each_write(Visit visit) const {
@@ -74,11 +79,18 @@ class UpdateSet {
     return entries_.push_into_room({word, 0, 0, 0, 0});
   }
 
-  void write(void* address, uint64_t bits, size_t size) {
-    const Lane lane(address, size);
-    Update& update = find_or_add(lane.word);
-    update.value = lane.insert(update.value, bits);
-    update.written |= lane.mask;
+  // One probe, with no loop: null if the word has no entry, and else an entry that is likely its.
+  const Update* guess(uintptr_t word) const {
+    if (empty()) return nullptr;
+    const uint32_t index = slots_[home_of(word)] - base_;
+    return index < count_ ? &entries_[index] : nullptr;
+  }
+
+  // The common cases make no call and so save no registers.
+  [[gnu::always_inline]] void write(void* address, uint64_t bits, size_t size) {
+    if (size == 8) [[likely]]
+      return write_sized<8>(address, bits);
+    return size == 4 ? write_sized<4>(address, bits) : write_anyhow(address, bits, size);
   }
 
   // The location as the transaction sees it. Calls from_memory() only for bytes it has not written.
@@ -101,9 +113,29 @@ class UpdateSet {
   void release();
 
  private:
+  size_t home_of(uintptr_t word) const { return (word * 0x9e3779b97f4a7c15) >> hash_shift_; }
+
+  template <size_t Size>
+  [[gnu::always_inline]] void write_sized(void* address, uint64_t bits) {
+    if (count_ == room_) [[unlikely]]
+      return write_anyhow(address, bits, Size);
+    const Lane lane(__builtin_assume_aligned(address, Size), Size);
+    uint32_t& slot = slots_[home_of(lane.word)];
+    if (slot - base_ >= count_) {
+      slot = base_ + count_++;
+      entries_.push_into_room({lane.word, lane.insert(0, bits), lane.mask, 0, 0});
+    } else if (Update& update = entries_[slot - base_]; update.word == lane.word) {
+      update.write(lane, bits);
+    } else {
+      write_anyhow(address, bits, Size);
+    }
+  }
+
+  void write_anyhow(void* address, uint64_t bits, size_t size);
+
   // The slot that holds `word`, or the free one where it belongs.
   uint32_t* probe(uintptr_t word) const {
-    for (size_t at = (word * 0x9e3779b97f4a7c15) >> hash_shift_;; at = (at + 1) & slot_mask_) {
+    for (size_t at = home_of(word);; at = (at + 1) & slot_mask_) {
       const uint32_t index = slots_[at] - base_;
       if (index >= count_ || entries_[index].word == word) [[likely]]
         return slots_ + at;

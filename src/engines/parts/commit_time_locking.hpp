@@ -2,10 +2,10 @@
 // stripes are locked only during the commit.
 #pragma once
 
+#include "engines/parts/buffered_modes.hpp"
 #include "engines/parts/patience.hpp"
 #include "engines/parts/stripe_locks.hpp"
 #include "engines/parts/versions.hpp"
-#include "runtime/entry_points.hpp"
 #include "runtime/turns.hpp"
 
 namespace libtm::core {
@@ -21,7 +21,7 @@ class CommitTimeLocking {
   static void begin(Transaction& tx) {
     versions.attach(tx, kStripeBytes);
     tx.snapshot = versions.now();
-    tx.use(kReading);
+    tx.use(Modes::kReading);
   }
 
   // Calls before_writing(version) once the commit is valid and its stripes are locked.
@@ -73,8 +73,7 @@ class CommitTimeLocking {
     }
   }
 
-  [[gnu::noinline]] static uint64_t read_unwritten(Transaction& tx, const void* address,
-                                                   size_t size) {
+  [[gnu::noinline]] static uint64_t read_slowly(Transaction& tx, const void* address, size_t size) {
     uint64_t* stripe = tm_stripe_of(&tx, address);
     tx.stripes_read().make_room();
     uint64_t bits = 0;
@@ -93,26 +92,15 @@ class CommitTimeLocking {
     return bits;
   }
 
-  [[gnu::noinline]] static uint64_t read_slowly(Transaction& tx, const void* address, size_t size) {
-    return tx.updates.read(address, size, [&] { return read_unwritten(tx, address, size); });
-  }
-
-  static uint64_t read_any(Transaction& tx, const void* address, size_t size) {
+  [[gnu::always_inline]] static uint64_t read_unwritten(Transaction& tx, const void* address,
+                                                        size_t size) {
     uint64_t bits = 0;
-    if (tx.updates.find(Lane(address, size).word) == nullptr &&
-        tm_try_versioned_read(&tx, address, size, &bits)) [[likely]] {
+    if (tm_try_versioned_read(&tx, address, size, &bits)) [[likely]]
       return bits;
-    }
     return read_slowly(tx, address, size);
   }
 
-  static void first_write(Transaction& tx, void* address, uint64_t bits, size_t size) {
-    tx.use(kWriting);
-    buffer_write(tx, address, bits, size);
-  }
-
-  static constexpr Access kWriting = access_of<read_any, buffer_write>();
-  static constexpr Access kReading = access_of<read_unwritten, first_write>(TM_PATH_VERSIONED_READ);
+  using Modes = BufferedModes<read_unwritten, TM_PATH_VERSIONED_READ>;
 };
 
 }  // namespace libtm::core

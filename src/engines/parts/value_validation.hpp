@@ -2,10 +2,10 @@
 // snapshot is an even value of that lock at which everything in its value log held.
 #pragma once
 
+#include "engines/parts/buffered_modes.hpp"
 #include "engines/parts/patience.hpp"
 #include "engines/parts/sequence_lock.hpp"
 #include "engines/parts/value_log.hpp"
-#include "runtime/entry_points.hpp"
 #include "runtime/lifecycle.hpp"
 
 namespace libtm::core {
@@ -15,7 +15,7 @@ template <auto& Lock>
 class ValueValidation {
  public:
   static void begin(Transaction& tx) {
-    tx.use(kReading);
+    tx.use(Modes::kReading);
     tx.snapshot = Lock.wait_until_even();
   }
 
@@ -68,24 +68,7 @@ class ValueValidation {
     return bits;
   }
 
-  [[gnu::noinline]] static uint64_t read_written(Transaction& tx, const void* address,
-                                                 size_t size) {
-    return tx.updates.read(address, size, [&] { return read_unwritten(tx, address, size); });
-  }
-
-  static uint64_t read_any(Transaction& tx, const void* address, size_t size) {
-    if (tx.updates.find(Lane(address, size).word) != nullptr)
-      return read_written(tx, address, size);
-    return read_unwritten(tx, address, size);
-  }
-
-  static void first_write(Transaction& tx, void* address, uint64_t bits, size_t size) {
-    tx.use(kWriting);
-    buffer_write(tx, address, bits, size);
-  }
-
-  static constexpr Access kWriting = access_of<read_any, buffer_write>();
-  static constexpr Access kReading = access_of<read_unwritten, first_write>();
+  using Modes = BufferedModes<read_unwritten>;
 };
 
 }  // namespace libtm::core
