@@ -150,12 +150,8 @@ struct Scalar {
     __builtin_memcpy(static_cast<void*>(&value), &bits, size);
     return value;
   }
-  static uint64_t bits(Type value) {
-    return tm_bits_at(&value, size);
-  }
-  static uint64_t operand_bits(Operand value) {
-    return tm_bits_at(&value, size);
-  }
+  static uint64_t bits(Type value) { return tm_bits_at(&value, size); }
+  static uint64_t operand_bits(Operand value) { return tm_bits_at(&value, size); }
   static constexpr unsigned type() {
     if constexpr (std::is_enum_v<Type>) return Scalar<std::underlying_type_t<Type>>::type();
     if constexpr (std::is_same_v<Type, bool>) return TM_TYPE_BOOL;
