@@ -72,6 +72,7 @@ void tm_shutdown() {
   tm_thread_exit();
   registry.drain_unowned_limbos();
   program_positions.reset(1);
+  dissolve_team();
 }
 
 tm_thread* tm_thread_enter(long id) {

@@ -85,6 +85,10 @@ void form_team(long threads) {
   if (tx != nullptr) take_seat(*tx);
 }
 
+void dissolve_team() {
+  if (is_round_on) order.round.form(settings.team_size, nullptr);
+}
+
 void enter_order(Transaction& tx, long id) {
   Ticket& ticket = tx.ticket;
   const bool is_in_order = tx.standing_sequencer != nullptr || is_seated(tx);

@@ -19,6 +19,9 @@ bool has_round();
 // `threads` is 0 if the program does not say.
 void form_team(long threads);
 
+// At the last shutdown, so that later threads are not held to its count.
+void dissolve_team();
+
 // On registration, and whenever the thread gives an id. `id` is negative if it gives none.
 void enter_order(Transaction& tx, long id);
 void leave_order(Transaction& tx);

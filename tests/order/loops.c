@@ -56,6 +56,19 @@ THREADS_TEST(a_break_ends_even_the_longest_range) {
   EXPECT_HISTORY("abcdefghijabcdefghij");
 }
 
+static void break_behind_a_later_iteration(int64_t i, void* has_written) {
+  TM_WRITE(cells[100 * i], 1);
+  if (i == 1) return raise_flag(has_written);
+  await_flag_if(engine_has(WRITERS_PASS_READERS), has_written);
+  tm_parallel_break();
+}
+
+TEST(an_iteration_that_ran_beyond_a_break_leaves_nothing) {
+  tm_parallel_threads(2);
+  tm_parallel_for(0, 2, 1, break_behind_a_later_iteration, &(test_flag){0});
+  EXPECT(cells[0] == 1 && cells[100] == 0);
+}
+
 static double term(int64_t i) { return (i % 2 == 0 ? 1e6 : -0.7e6) / (double)(i + 1); }
 
 static void add_term(int64_t i, void* sum) { TM_RDX(*(double*)sum, term(i), TM_ADD); }

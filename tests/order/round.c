@@ -194,6 +194,20 @@ TEST(a_team_that_enters_again_starts_again_from_the_first) {
   EXPECT_HISTORY("mmabcabcmmabcabc");
 }
 
+static void enter_and_wait_for_the_other(const test_thread* self) {
+  TM_THREAD_ENTER(self->id);
+  if (self->id == 0) await_flag(self->shared);
+  commit('a' + self->id);
+  raise_flag(self->shared);
+}
+
+TEST(a_shutdown_ends_the_team) {
+  TM_STARTUP(2);
+  TM_SHUTDOWN();
+  run_plain_threads(2, enter_and_wait_for_the_other, &(test_flag){0});
+  EXPECT_HISTORY("ba");
+}
+
 SCENARIO(main_is_thread_zero) {
   TM_STARTUP(3);
   TM_THREAD_ENTER(0);
