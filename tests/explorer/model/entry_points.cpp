@@ -1,4 +1,5 @@
 #include "explore.hpp"
+#include "runtime/settings.hpp"
 #include "runtime/transaction.hpp"
 
 namespace explorer {
@@ -10,6 +11,7 @@ void start() {
 }
 
 void prepare(const Program& program) {
+  libtm::core::settings.htm_seed = random_below(UINT32_MAX);
   TM_STARTUP(program.threads);
   if (program.prepare != nullptr) program.prepare();
 }

@@ -31,7 +31,7 @@ const Add kPrograms[] = {
     Program{.name = "ordered-beside-unordered", .script = "[1 ra wb] | [2 rb wa] | [ra wa wb]"},
     Program{.name = "ordered-irrevocable", .script = "[1 I ra wa] | [2 ra wa R]"},
 
-    Program{.name = "barrier", .script = "[wa] B [rb] La | Wb B [ra]"},
+    Program{.name = "barrier-and-plain-accesses", .script = "[wa] B [rb] La | Wb B [ra]"},
     Program{.name = "ahead-by-one", .script = "[wa] S1 [rb wc] | [ra wb] S1 [ra rc]"},
     Program{.name = "ahead-by-two", .script = "S2 [ra wb] [rb +c] [rc] | [wa rb] [wc] S2 [rb]"},
     Program{.name = "ahead-of-plain-store", .script = "S3 [ra wb] Y Lb | Wa B"},

@@ -51,6 +51,9 @@ std::vector<Program> library::programs;
 std::vector<Variant> library::variants;
 
 void add_program(const Program& program) {
+  for (const Program& other : library::programs) {
+    if (strcmp(other.name, program.name) == 0) fail("two programs are named %s", program.name);
+  }
   Program& added = library::programs.emplace_back(program);
   if (const char* script = program.script) {
     added.threads = 1 + static_cast<int>(std::count(script, script + strlen(script), '|'));

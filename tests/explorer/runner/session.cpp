@@ -22,7 +22,8 @@ namespace explorer {
 namespace {
 
 // Small tables keep schedules short. The vector kernels' loads would be no scheduling points.
-constexpr const char* kBaseSettings = "TM_LOCK_TABLE_SIZE=64 TM_FILTER_BITS=512 TM_VECTOR=scalar";
+constexpr const char* kBaseSettings =
+    "TM_LOCK_TABLE_SIZE=64 TM_FILTER_BITS=512 TM_VECTOR=scalar TM_HTM_FOOTPRINT_BYTES=4096";
 
 constexpr uint64_t kLargeProgramFactor = 10;
 
@@ -206,6 +207,7 @@ void run_session(const Options& options, const std::string& engine, const std::s
                       (engine == "tpo" && !contains(words, "TM_SEQUENCER=none"));
   session.fixed_seed = options.seed;
   put_in_environment(split(kBaseSettings));
+  setenv("TM_HTM", engine == "hybrid" ? "model" : "off", 1);
   put_in_environment(words);
   setenv("TM_ALGO", engine.c_str(), 1);
 
