@@ -7,7 +7,7 @@
 namespace libtm::core {
 namespace {
 
-constexpr auto kRelaxed = std::memory_order_relaxed;
+constexpr auto kRelaxed = std::memory_order_relaxed;  // see Contender
 
 // In either phase, so that the second manager knows of the work done under the first.
 bool counts_work(const Strategy& strategy) {

@@ -110,7 +110,8 @@ void commit(Transaction& tx) {
   unlock_as(tx, version);
 }
 
-// A new version, or a reader could see the same lock word on both sides of an undone value.
+// A new version, or a reader could see the same lock word on both sides of an undone value. The
+// flag needs no ordering when it falls: a rival that still sees it only retries.
 void rollback(Transaction& tx) {
   tx.presence.is_blocking_others.store(false, std::memory_order_release);
   unlock_as(tx, versions.now() + 1);

@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "platform/cpu.hpp"
 #include "platform/wait.hpp"
 
 namespace libtm::core {
@@ -12,6 +13,7 @@ class Alarm {
  public:
   void raise() {
     raised_.store(true);
+    fence_after_load();  // pairs with Waiter::pause(): it sees the alarm, or this sees it armed
     if (Signal* signal = asleep_on_.load()) signal->notify_all();
   }
 

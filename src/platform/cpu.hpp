@@ -23,7 +23,8 @@ inline void relax_cpu() {
 
 inline void full_fence() { std::atomic_thread_fence(std::memory_order_seq_cst); }
 
-// A full fence for use after a load or a read-modify-write, where x86 already has one's effect.
+// A full fence for use after a load or a read-modify-write, where x86 already has one's effect. On
+// x86 it does not order a store that is neither seq_cst nor followed by a read-modify-write.
 inline void fence_after_load() {
 #if defined(__x86_64__)
   std::atomic_signal_fence(std::memory_order_seq_cst);

@@ -74,7 +74,7 @@ bool Waiter::pause() {
   }
   if (armed_as_ == 0 || signal_.word_.load() != armed_as_) {
     armed_as_ = signal_.arm();
-    fence_after_load();
+    fence_after_load();  // the caller's next look sees the change, or a fenced notifier sees this
     timeout_ns_ = hints_.fenced ? kLongestTimeoutNs : kFirstTimeoutNs;
     return false;
   }

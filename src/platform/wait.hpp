@@ -8,7 +8,7 @@ namespace libtm::core {
 
 // Where threads sleep until a condition may have changed. Notifying costs one load when nobody
 // sleeps. Without a full fence between the change and the notification a sleeper can miss it, so
-// sleeps are timed.
+// sleeps are timed. A fence just before a notification pairs with the one in Waiter::pause().
 class Signal {
  public:
   void notify_all() {

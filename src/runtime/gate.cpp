@@ -27,6 +27,7 @@ void Gate::configure(bool privatizing) {
   if (privatizing || !enable_asymmetric_fence()) flags_.fetch_or(kFenced);
 }
 
+// Both fences take the place of the light one in enter(), and so pair with fence_all().
 void Gate::enter_slowly(Presence& self) {
   full_fence();
   if ((flags_.load() & kClosed) == 0) return;
@@ -38,6 +39,8 @@ void Gate::enter_slowly(Presence& self) {
   full_fence();
 }
 
+// Afterwards each attempt either shows as inside, or sees all that the caller did before. A thread
+// that is not yet counted as company has its fence in Registry::add().
 void Gate::fence_all() {
   full_fence();
   if ((flags_.load() & kFenced) == 0 && registry.has_company()) heavy_fence();

@@ -76,7 +76,8 @@ class alignas(kCacheLine) Presence {
   std::atomic<uint64_t> status_{0};
 
  public:
-  // For conflicts only, and so behind the cache line that the fields above share.
+  // For conflicts only, and so behind the cache line that the fields above share. Relaxed: raising
+  // the alarm publishes them, and a stale value changes only whom the victim waits for or blames.
   std::atomic<uint64_t> killer{0};  // see runtime/rivals.hpp
   std::atomic<const uint64_t*> contested_stripe{nullptr};
   Contender contender;

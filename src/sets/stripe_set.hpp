@@ -10,7 +10,7 @@
 namespace libtm::core {
 
 // A visible read set: one bit for each entry of the lock table, so it is exact and never full. One
-// thread changes it while others look.
+// thread changes it while others look. Its relaxed loads read only what it has stored itself.
 class StripeSet {
  public:
   // For the owner, before its first insert(). The memory is resident only where it is touched.

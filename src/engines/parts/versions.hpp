@@ -44,14 +44,15 @@ class Versions {
     return time;
   }
 
-  // A version of its own for a writer that holds its locks.
+  // A version of its own for a writer that holds its locks. The update releases them to any later
+  // now() or tick(); and the fence is as above, for the writer's validation.
   uint64_t tick() {
     const uint64_t time = clock_.fetch_add(1) + 1;
     fence_after_load();
     return time;
   }
 
-  // Moves the clock up to `time` unless it is there already, and returns the clock.
+  // Moves the clock up to `time` unless it is there already, and returns it as now() does.
   uint64_t advance_to(uint64_t time) {
     uint64_t seen = clock_.load();
     while (seen < time && !clock_.compare_exchange_weak(seen, time)) {
