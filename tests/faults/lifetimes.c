@@ -73,8 +73,8 @@ TEST(a_process_exits_while_other_threads_run_transactions) {
 int __cxa_thread_atexit_impl(void (*destructor)(void*), void* object, void* module);
 extern void* __dso_handle;
 
-/* ThreadSanitizer forgets a thread in the last round. */
-static long rounds(void) { return PTHREAD_DESTRUCTOR_ITERATIONS - (is_instrumented() ? 1 : 0); }
+/* ThreadSanitizer forgets a thread in the last round, and libtm's destructor needs one before. */
+static long rounds(void) { return PTHREAD_DESTRUCTOR_ITERATIONS - (is_instrumented() ? 2 : 0); }
 
 static pthread_key_t keys[2];
 static _Thread_local long rounds_seen[2];

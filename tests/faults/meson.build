@@ -5,8 +5,8 @@ endif
 
 faults = executable(
   'faults',
-  'clock_wrap.c', 'fork.c', 'ledger.c', 'lifetimes.c', 'memory_cap.c', 'nesting.c', 'progress.c',
-  'registers.c', 'signals.c', 'straddling.c', 'suspension.c', 'threads.c',
+  'clock_wrap.c', 'fork.c', 'handlers.c', 'ledger.c', 'lifetimes.c', 'memory_cap.c', 'nesting.c',
+  'progress.c', 'registers.c', 'signals.c', 'straddling.c', 'suspension.c', 'threads.c',
   dependencies: check_suite_dep,
 )
 

@@ -1,4 +1,4 @@
-/* Signals that interrupt transactions, and transactions in signal handlers. */
+/* Signals that interrupt transactions. */
 #include <errno.h>
 #include <pthread.h>
 #include <signal.h>
@@ -13,8 +13,8 @@ TEST_CASE("signals", "");
 
 enum { THREADS = 4 };
 
-static void handle(int signal_number, void (*handler)(int), int flags) {
-  const struct sigaction action = {.sa_handler = handler, .sa_flags = flags};
+static void handle(int signal_number, void (*handler)(int)) {
+  const struct sigaction action = {.sa_handler = handler};
   require(sigaction(signal_number, &action, NULL) == 0, "sigaction");
 }
 
@@ -46,7 +46,7 @@ static void signal_or_trade(const test_thread* self) {
 }
 
 TEST(a_storm_of_signals_changes_nothing) {
-  handle(SIGUSR1, count_delivery, 0);
+  handle(SIGUSR1, count_delivery);
   run_threads(THREADS, signal_or_trade, NULL);
   EXPECT_EQ(audit(), transfers);
 }
@@ -74,30 +74,6 @@ TEST(a_rollback_leaves_the_signal_mask_alone) {
   EXPECT(sigismember(&mask, SIGUSR2));
 }
 
-/* ---- A handler that runs while its thread is outside any transaction ---- */
-
-static long handled;
-
-static void transact_in_handler(int signal_number) {
-  (void)signal_number;
-  volatile int attempts = 0;
-  TM_BEGIN();
-  TM_WRITE(handled, TM_READ(handled) + 1);
-  if (++attempts < 3) TM_RESTART();
-  TM_END();
-}
-
-LOOP_TEST(a_handler_may_run_a_transaction_on_either_stack, 2) {
-  static char other_stack[1 << 18];
-  const stack_t stack = {.ss_sp = other_stack, .ss_size = sizeof other_stack};
-  require(sigaltstack(&stack, NULL) == 0, "sigaltstack");
-  handle(SIGUSR1, transact_in_handler, _i == 0 ? 0 : SA_ONSTACK);
-  TM_WRITE(handled, 10);
-  raise(SIGUSR1);
-  raise(SIGUSR1);
-  EXPECT_EQ(TM_READ(handled), 12);
-}
-
 /* ---- A page fault in the middle of a write or a commit, as a collector's barrier makes ---- */
 
 static char* guarded_page;
@@ -111,7 +87,7 @@ TEST(a_handled_page_fault_does_not_disturb_a_commit) {
   const long page_size = sysconf(_SC_PAGESIZE);
   guarded_page = (char*)map_shared(2 * page_size) + page_size;
   long* pair = (long*)guarded_page - 1;
-  handle(SIGSEGV, unprotect, 0);
+  handle(SIGSEGV, unprotect);
   require(mprotect(guarded_page, 1, PROT_READ) == 0, "mprotect");
   TM_BEGIN();
   TM_WRITE(pair[0], TM_READ(pair[0]) + 1);
