@@ -1,5 +1,7 @@
 // Start, commit and abort. A rollback ends in siglongjmp: to the program's buffer for a retry, and
 // otherwise to the call that was running, which then returns.
+#include <tm/barrier.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -101,6 +103,9 @@ bool forbids_retry(int reason) { return (reason & STM_ABORT_NO_RETRY) == STM_ABO
   stm_tx& self = this_thread();
   Transaction& tx = Transaction::from(tm_registered_thread());
   if (tx.depth != 0) return start_nested(self, tx);
+  // Only sigsetjmp can bring this interface back, so it does not run ahead of a barrier.
+  if (tx.standing_sequencer != nullptr) [[unlikely]]
+    tm_barrier_sync();
   self.runtime = &tx;
   self.attributes = attributes;
   self.attempt = {};

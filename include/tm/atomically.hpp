@@ -44,8 +44,8 @@ struct rollback_during_unwinding_needs_libtm_load_or_store : rollback {};
 using Interruption = rollback_during_unwinding_needs_libtm_load_or_store;
 
 [[noreturn]] inline void unwind(int another_is_in_flight) {
-  if (another_is_in_flight != 0) throw Interruption{};
-  throw rollback_must_not_meet_noexcept{};
+  if (another_is_in_flight != 0) throw Interruption();
+  throw rollback_must_not_meet_noexcept();
 }
 
 template <class Access>

@@ -35,6 +35,7 @@ void tm_parallel_for(int64_t begin, int64_t end, int64_t chunk, void (*body)(int
   const Loop loop{begin, iterations,
                   chunk != 0 ? static_cast<uint64_t>(chunk) : default_chunk(iterations), body, ctx};
   if (current_if_inside() != nullptr) return run_loop_in_place(loop);
+  finish_speculation();
   Transaction& caller = registered_transaction();  // which loads the settings, if need be
   run_loop(caller, loop, loop_threads());
 }

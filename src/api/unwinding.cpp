@@ -42,7 +42,8 @@ void pass_cancel_on(const Transaction& tx) {
 void tm_run_scope(const tm_body* body, void* context, unsigned flags, uint64_t position,
                   const char* site) {
   Transaction& tx = registered_transaction();
-  finish_speculation();  // a return to the barrier would jump over destructors
+  // A return to the barrier would jump over destructors.
+  if (Speculation* speculation = pending_speculation()) speculation->limit_to_next_transaction();
   Scope* const outer = tx.scope;
   const int exceptions = outer != nullptr ? outer->exceptions : body->exceptions_in_flight();
   Scope scope{body, context, outer, exceptions};

@@ -134,3 +134,19 @@ LOOP_TEST(leaving_commits, 2) {
   race(exit_ahead, _i ? write_input : NULL);
   EXPECT_EQ(outputs[0].value, 10 * _i + 1);
 }
+
+static void copy_input(int64_t i, void* unused) {
+  (void)unused;
+  TM_WRITE(outputs[i].value, TM_READ(input.value));
+}
+
+static void then_a_loop(void) {
+  TM_BARRIER_SPEC(4);
+  let_late_thread_go();
+  tm_parallel_for(0, 3, 1, copy_input, NULL);
+}
+
+TEST(a_parallel_loop_waits_for_the_barrier) {
+  race(then_a_loop, write_input);
+  for (int i = 0; i < 3; i++) EXPECT_EQ(outputs[i].value, 10);
+}

@@ -7,9 +7,13 @@
 
 #include "support/suite.h"
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* On a cache line of its own, for the model of hardware. */
 typedef struct lone_word {
-  _Alignas(128) long value;
+  long value __attribute__((aligned(128)));
 } lone_word;
 
 /* Whether the engine runs transactions ahead in a way that a test can watch. Real hardware hides
@@ -28,5 +32,9 @@ void let_late_thread_go(void);
 void let_late_thread_finish(void);
 
 uint64_t speculative_commits(void);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -82,6 +82,12 @@ void Speculation::finish() {
   commit(Event::commits_spec_barrier);
 }
 
+void Speculation::limit_to_next_transaction() {
+  if (is_open_) return finish();
+  has_frames_ = false;
+  depth_ = 1;
+}
+
 void Speculation::wait_and_stop() {
   Alarm never_raised;
   program_phases.wait_for(phase_, never_raised);

@@ -35,6 +35,9 @@ class Speculation final : public Sequencer {
   // Outside a transaction: waits for the barrier and commits. It may go back to the barrier.
   void finish();
 
+  // Outside a transaction, before one that a return to the barrier must not jump over.
+  void limit_to_next_transaction();
+
   // ---- From the life cycle of a transaction ----
 
   // False if the speculation is over and the transaction must begin as any other.
