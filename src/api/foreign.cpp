@@ -3,6 +3,7 @@
 #include "api/loading.hpp"
 #include "runtime/direct.hpp"
 #include "runtime/lifecycle.hpp"
+#include "runtime/misaligned.hpp"
 
 namespace libtm::core {
 
@@ -21,9 +22,10 @@ void libtm_private_run_uninstrumented(Transaction& tx) {
   libtm_private_run_in_place(tx);
   tx.flags |= Transaction::kIrrevocable | Transaction::kUninstrumented;
   // A plain load would miss a pending reduction.
+  if (has_misaligned(tx)) fold_all_misaligned(tx);
   commit_directly(tx);
   tx.updates.clear();
-  tx.set_layers(tx.layers & ~Transaction::kPendingLayer);
+  tx.set_layers(tx.layers & ~(Transaction::kPendingLayer | Transaction::kMisalignedLayer));
 }
 
 void libtm_private_cancel(Transaction& tx, size_t savepoints) {

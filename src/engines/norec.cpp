@@ -6,6 +6,7 @@
 // lock, so only a read can conflict.
 #include "engines/engines.hpp"
 #include "engines/parts/value_validation.hpp"
+#include "runtime/reduction_queue.hpp"
 #include "runtime/turns.hpp"
 
 namespace libtm::core {
@@ -18,12 +19,12 @@ using Steps = ValueValidation<sequence>;
 
 void commit(Transaction& tx) {
   take_turn(tx);
-  if (tx.updates.empty()) {
+  if (!has_updates(tx)) {
     if (tx.sequencer != nullptr) Steps::validate(tx);
     return;
   }
   Steps::lock_for_commit(tx);
-  tx.updates.write_back();
+  write_back(tx);
   sequence.end_write();
 }
 
@@ -33,6 +34,7 @@ constinit const Engine kNorecEngine{
     .begin = Steps::begin,
     .commit = commit,
     .rollback = [](Transaction& /*tx*/) {},
+    .commits_queue = true,
 };
 
 }  // namespace libtm::core

@@ -10,6 +10,7 @@
 #include "runtime/entry_points.hpp"
 #include "runtime/lifecycle.hpp"
 #include "runtime/per_thread.hpp"
+#include "runtime/reduction_queue.hpp"
 #include "runtime/settings.hpp"
 #include "runtime/turns.hpp"
 #include "sets/bloom_filter.hpp"
@@ -91,7 +92,7 @@ void invalidate_readers(Transaction& tx) {
     const Filters* theirs = filters.find(*other);
     if (theirs == nullptr || !theirs->has_reads.load(std::memory_order_relaxed)) continue;
     if (updated.empty()) {
-      for (const Update& update : tx.updates) updated.insert(update.address());
+      for_each_updated_address(tx, [&](const void* address) { updated.insert(address); });
     }
     if (updated.intersects(theirs->reads, intersection)) other->presence.alarm.raise();
   }
@@ -126,7 +127,7 @@ void commit(Transaction& tx) {
   take_turn(tx);
   if (tx.access == &kGuaranteed) {
     tx.counters[Event::commits_guaranteed].add();
-  } else if (tx.updates.empty()) {
+  } else if (!has_updates(tx)) {
     return commit_read_only(tx);
   } else {
     commits.turn.lock();
@@ -136,7 +137,7 @@ void commit(Transaction& tx) {
     if (!is_valid) rerun(tx, Cause::killed, kGuaranteed);
   }
   commits.sequence.begin_write();
-  tx.updates.write_back();
+  write_back(tx);
   invalidate_readers(tx);
   commits.sequence.end_write();
   commits.turn.unlock();
@@ -154,6 +155,7 @@ constinit const Engine kReduxCtiEngine{
     .begin = begin,
     .commit = commit,
     .rollback = rollback,
+    .commits_queue = true,
 };
 
 }  // namespace libtm::core

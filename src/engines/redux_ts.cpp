@@ -9,6 +9,7 @@
 #include "runtime/entry_points.hpp"
 #include "runtime/lifecycle.hpp"
 #include "runtime/per_thread.hpp"
+#include "runtime/reduction_queue.hpp"
 #include "runtime/turns.hpp"
 
 namespace libtm::core {
@@ -92,7 +93,7 @@ void commit(Transaction& tx) {
   take_turn(tx);
   if (is_guaranteed(tx)) {
     tx.counters[Event::commits_guaranteed].add();
-  } else if (tx.updates.empty()) {
+  } else if (!has_updates(tx)) {
     const bool is_known_valid = tx.sequencer == nullptr && tx.access != &kSerializable;
     if (!is_known_valid && !reads_are_valid(tx)) restart(tx, Cause::read_conflict);
     return;
@@ -122,6 +123,7 @@ constinit const Engine kReduxTsEngine{
     .begin = begin,
     .commit = commit,
     .rollback = rollback,
+    .commits_queue = true,
 };
 
 }  // namespace libtm::core

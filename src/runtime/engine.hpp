@@ -53,6 +53,9 @@ struct Engine {
   // No other attempt reads or writes while one of this engine does, and it is never invalidated.
   bool runs_alone = false;
 
+  // Its commit also applies the queue of runtime/reduction_queue.hpp.
+  bool commits_queue = false;
+
   // Its progress rests on TM_BACKOFF=wait-winner, whatever the setting says.
   bool waits_for_winners = false;
 };

@@ -2,7 +2,9 @@
 
 #include "runtime/bytes.hpp"
 #include "runtime/lifecycle.hpp"
+#include "runtime/misaligned.hpp"
 #include "runtime/profile/profile.hpp"
+#include "runtime/reduction_queue.hpp"
 #include "runtime/transaction.hpp"
 
 namespace libtm::core {
@@ -33,18 +35,20 @@ void settle_pending(Transaction& tx, const Lane& lane, bool is_overwritten) {
 uint64_t layered_read(tm_thread* self, const void* address, size_t size) {
   Transaction& tx = Transaction::from(self);
   if (tx.place_of_own_fake_frame(address) != 0) return load_shared(address, size);
+  if (has_misaligned(tx)) [[unlikely]]
+    fold_misaligned(tx, address, size);
   settle_pending(tx, Lane(address, size), false);
   return tx.access->read(self, address, size);
 }
 
 void layered_write(tm_thread* self, void* address, uint64_t bits, size_t size) {
   Transaction& tx = Transaction::from(self);
+  if (has_misaligned(tx)) [[unlikely]]
+    fold_misaligned(tx, address, size);
   settle_pending(tx, Lane(address, size), true);
   write_to_engine(tx, address, bits, size);
 }
 
-// For a location that cannot wait for the commit: it is misaligned, or in a frame that will be
-// gone.
 [[gnu::noinline]] void reduce_at_once(Transaction& tx, void* address, uint64_t operand,
                                       Reduction by) {
   if (by.op() == Operator::invalid) {
@@ -67,6 +71,14 @@ void reduce_among_fake_frames(tm_thread* self, void* address, uint64_t operand, 
   (is_own ? reduce_now : defer_reduction)(self, address, operand, kind);
 }
 
+// For a location that has no lane, or is in a frame that will be gone by the commit.
+[[gnu::noinline]] void reduce_unusually(Transaction& tx, void* address, uint64_t operand,
+                                        Reduction by) {
+  const bool can_wait = by.is_valid() && !tx.is_in_own_frames(address) &&
+                        (tx.flags & Transaction::kUninstrumented) == 0;
+  (can_wait && by.is_floating() ? defer_misaligned : reduce_at_once)(tx, address, operand, by);
+}
+
 }  // namespace
 
 void reduce_now(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
@@ -78,11 +90,16 @@ void defer_reduction(tm_thread* self, void* address, uint64_t operand, unsigned 
   const Reduction by(kind);
   if (!by.is_valid() || tm_is_misaligned(address, by.size()) || tx.is_in_own_frames(address))
       [[unlikely]] {
-    return reduce_at_once(tx, address, operand, by);
+    return reduce_unusually(tx, address, operand, by);
   }
+  if (has_misaligned(tx)) [[unlikely]]
+    fold_misaligned(tx, address, by.size());
   if ((tx.layers & Transaction::kPendingLayer) == 0) [[unlikely]] {
     if ((tx.flags & Transaction::kUninstrumented) != 0) {
       return reduce_at_once(tx, address, operand, by);
+    }
+    if (tx.layers == 0 && tx.engine->commits_queue && !by.is_floating() && !tx.runs_ahead()) {
+      return start_queue(tx, {address, operand, by});
     }
     tx.set_layers(tx.layers | Transaction::kPendingLayer);
   }

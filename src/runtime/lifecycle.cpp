@@ -7,6 +7,7 @@
 #include "platform/message.hpp"
 #include "runtime/ahead/speculation.hpp"
 #include "runtime/direct.hpp"
+#include "runtime/misaligned.hpp"
 #include "runtime/outside.hpp"
 #include "runtime/profile/profile.hpp"
 #include "runtime/retry.hpp"
@@ -167,6 +168,8 @@ void begin_attempt(Transaction& tx) { start_attempt(tx); }
 void end(Transaction& tx) {
   if (tx.depth != 1) [[unlikely]]
     return end_nested(tx);
+  if (has_misaligned(tx)) [[unlikely]]
+    fold_all_misaligned(tx);
   tx.engine->commit(tx);
   forget_accesses(tx);
   mark_outside(tx);
@@ -261,6 +264,8 @@ void release_logs(Transaction& tx) {
   tx.actions.release();
   tx.savepoints.release();
   tx.changes.release();
+  tx.queue.release();
+  tx.misaligned.release();
 }
 
 }  // namespace libtm::core

@@ -1,5 +1,6 @@
 #include "runtime/savepoints.hpp"
 
+#include "runtime/reduction_queue.hpp"
 #include "runtime/transaction.hpp"
 
 namespace libtm::core {
@@ -14,7 +15,8 @@ void revert(Transaction& tx, const Change& change) {
       restore_bytes({change.address, change.bits, change.size});
       break;
     case Change::Kind::pending: {
-      Update& update = tx.updates.find_or_add(bits_of(change.address));
+      UpdateSet& set = tm_is_misaligned(change.address, 8) ? tx.misaligned : tx.updates;
+      Update& update = set.find_or_add(bits_of(change.address));
       update.operands = change.bits;
       update.kinds = change.kinds;
       break;
@@ -25,6 +27,7 @@ void revert(Transaction& tx, const Change& change) {
 }  // namespace
 
 void open_savepoint(Transaction& tx, const ReturnPoint& point) {
+  if (has_queue(tx) && !tx.is_doomed()) dissolve_queue(tx);
   tx.savepoints.push({point, tx.depth, tx.changes.size(), tx.actions.size(), tx.is_irrevocable()});
   tx.set_layers(tx.layers | Transaction::kSavepointLayer);
 }

@@ -47,6 +47,8 @@ struct Transaction : tm_thread {
   static constexpr unsigned kPendingLayer = 1;
   static constexpr unsigned kSavepointLayer = 2;
   static constexpr unsigned kFakeFramesLayer = 1 << 5;  // for as long as the thread lives
+  static constexpr unsigned kQueueLayer = 4;            // only ever alone, or doomed
+  static constexpr unsigned kMisalignedLayer = 8;
   static constexpr unsigned kProfileLayer = 1 << 6;
   static constexpr unsigned kDoomedLayer = 1 << 7;  // see runtime/scopes.hpp
 
@@ -112,6 +114,8 @@ struct Transaction : tm_thread {
   Log<Action> actions;
   Log<Savepoint> savepoints;
   Log<Change> changes;
+  Log<QueuedReduction> queue;                 // under kQueueLayer
+  UpdateSet misaligned;                       // under kMisalignedLayer
   const HardwareAttempt* hardware = nullptr;  // null in software
   Rival winner;                               // set by an engine that gives way, for the back-off
 

@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "platform/shared_memory.hpp"
+
 namespace libtm::core {
 
 // In the order of tm_reduction_kind.
@@ -32,10 +34,21 @@ class Reduction {
     return is_integer_sum ? left + right : apply_any(left, right);
   }
 
+  // For a caller that has excluded other writers.
+  void apply_to_shared(void* location, uint64_t operand) const {
+    store_shared(location, apply(load_shared(location, size()), operand), size());
+  }
+
  private:
   uint64_t apply_any(uint64_t left, uint64_t right) const;
 
   unsigned kind_;
+};
+
+struct QueuedReduction {
+  void* address;
+  uint64_t operand;
+  Reduction by;
 };
 
 }  // namespace libtm::core

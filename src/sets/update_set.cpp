@@ -16,7 +16,7 @@ constexpr uint32_t kMostEntries = 1U << 30;
   for (const Update& update : std::span(first, last)) {
     update.for_each_write(store_shared);
     update.for_each_reduction(~uint64_t{0}, [](void* location, Reduction by, uint64_t operand) {
-      store_shared(location, by.apply(load_shared(location, by.size()), operand), by.size());
+      by.apply_to_shared(location, operand);
     });
   }
 }

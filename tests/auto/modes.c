@@ -59,6 +59,14 @@ SCENARIO(two_threads_add) {
   EXPECT_EQ(total, 1000);
 }
 
+TEST(hardware_is_one_of_the_modes_where_it_commits) {
+  const char* settings[] = {"TM_AUTO_MODE=random", "TM_HTM=model", "TM_STATS=1", NULL};
+  const child_result child = run_self("two_threads_add", settings);
+  EXPECT_EXIT(child, 0);
+  EXPECT_CONTAINS(child.err, "auto_commits_hardware");
+  EXPECT_CONTAINS(child.err, " commits_hardware");
+}
+
 TEST(the_report_shows_every_mode_that_ran) {
   const char* settings[] = {"TM_AUTO_MODE=random", "TM_STATS=1", NULL};
   const child_result child = run_self("two_threads_add", settings);

@@ -59,6 +59,44 @@ EACH_THREAD_TEST(operands_fold_left_to_right_before_they_meet_the_location) {
   EXPECT_FLOAT_EQ(z, 1);
 }
 
+EACH_THREAD_TEST(misaligned_locations_fold_in_the_same_order) {
+  struct __attribute__((packed, aligned(8))) {
+    char tag;
+    double summed, read, cancelled;
+    float written;
+  } packed = {'t', big, big, big, 1};
+  TM_BEGIN();
+  for (int i = 0; i < 2; i++) {
+    TM_RDX(packed.summed, 1, TM_ADD);
+    TM_RDX(packed.read, 1, TM_ADD);
+    EXPECT_FLOAT_EQ(TM_READ(packed.read), big);
+    TM_RDX(packed.cancelled, 1, TM_ADD);
+    if (TM_TRY()) {
+      TM_RDX(packed.cancelled, 8, TM_MUL);
+      TM_CANCEL();
+    }
+    TM_WRITE(packed.written, big_float);
+    TM_RDX(packed.written, 1, TM_ADD);
+    TM_RDX(packed.written, 1, TM_ADD);
+  }
+  TM_END();
+  EXPECT(packed.tag == 't' && packed.summed == big + 2 && packed.read == big);
+  EXPECT(packed.cancelled == big + 2 && packed.written == big_float + 2);
+}
+
+EACH_THREAD_TEST(a_long_run_of_integer_reductions_keeps_its_order) {
+  uint32_t x = 1;
+  uint32_t expected = 1;
+  for (uint32_t length = 1; length < 5000; length *= 3) {
+    TM_BEGIN();
+    for (uint32_t i = 0; i < length; i++) TM_RDX(x, 2 * i + 3, i % 2 ? TM_ADD : TM_MUL);
+    TM_END();
+    for (uint32_t i = 0; i < length; i++)
+      expected = i % 2 ? expected + 2 * i + 3 : expected * (2 * i + 3);
+    EXPECT_EQ(x, expected);
+  }
+}
+
 EACH_THREAD_TEST(the_pending_value_starts_from_the_first_operand) {
   double x = -0.0;
   TM_BEGIN();

@@ -6,6 +6,7 @@
 #include "engines/parts/versions.hpp"
 #include "runtime/direct.hpp"
 #include "runtime/reclamation.hpp"
+#include "runtime/reduction_queue.hpp"
 
 namespace libtm::core {
 
@@ -18,7 +19,7 @@ constinit const Engine* originals[kModes] = {&kDirectEngine, &kDirectEngine, &kE
 
 template <Mode M>
 void counted_commit(Transaction& tx) {
-  const bool writes = !tx.undo().empty() || !tx.updates.empty() ||
+  const bool writes = !tx.undo().empty() || has_updates(tx) ||
                       (tx.flags & Transaction::kDeclaredWriter) != 0 ||
                       (M == Mode::hardware && tx.hardware != nullptr && htm::has_written(tx));
   if constexpr (M <= Mode::serial) {
@@ -40,6 +41,7 @@ constexpr void (*kCountedCommits[kModes])(Transaction&) = {
 }  // namespace
 
 void Switchboard::start() {
+  originals[static_cast<size_t>(Mode::hardware)] = htm::engine_for_working_hardware();
   originals[static_cast<size_t>(Mode::hardware)] = htm::engine_for_working_hardware();
   for (size_t i = 0; i < kModes; ++i) {
     if (originals[i] == nullptr) continue;

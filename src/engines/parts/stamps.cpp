@@ -4,6 +4,7 @@
 #include "runtime/bytes.hpp"
 #include "runtime/entry_points.hpp"
 #include "runtime/lifecycle.hpp"
+#include "runtime/reduction_queue.hpp"
 
 namespace libtm::core::stamps {
 namespace {
@@ -77,8 +78,8 @@ bool reads_are_valid(Transaction& tx) {
 }
 
 void commit(Transaction& tx) {
-  for (const Update& update : tx.updates) stamp(tx, update.address());
-  tx.updates.write_back();
+  for_each_updated_address(tx, [&](const void* address) { stamp(tx, address); });
+  write_back(tx);
   publish(tx);
 }
 
