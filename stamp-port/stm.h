@@ -21,7 +21,7 @@
   ((void)tm_begin(STM_SELF, (readonly) ? TM_FLAG_READ_ONLY : 0, 0, TM_SITE_))
 #define STM_BEGIN_RD() STM_BEGIN(1)
 #define STM_BEGIN_WR() STM_BEGIN(0)
-#define STM_END() tm_end(STM_SELF)
+#define STM_END() tm_end_before_what_follows(STM_SELF)
 #define STM_RESTART() tm_restart()
 #define STM_VALID() (1)
 

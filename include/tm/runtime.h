@@ -124,6 +124,13 @@ TM_INLINE tm_thread* tm_registered_thread(void) {
   return __builtin_expect(!self->checkpoint, 0) ? tm_thread_enter(TM_NO_ID) : self;
 }
 
+/* The commit may roll back, so the compiler must not start on the code after it. Without the
+ * barrier, GCC's scheduler for AArch64 steps a loop's counter first, and a rerun steps it again. */
+TM_INLINE void tm_end_before_what_follows(tm_thread* self) {
+  tm_end(self);
+  __asm__ __volatile__("" : : : "memory");
+}
+
 #ifdef __cplusplus
 }
 #endif

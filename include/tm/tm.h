@@ -40,7 +40,7 @@
 /* Starts a new sequence of positions, while no ordered transaction runs. */
 #define TM_ORDER_RESET(first) tm_order_reset(first)
 
-#define TM_END() tm_end(tm_current)
+#define TM_END() tm_end_before_what_follows(tm_current)
 
 /* Rolls the outermost transaction back and runs it again. */
 #define TM_RESTART() tm_restart()

@@ -6,7 +6,8 @@
 
 #include "support/suite.h"
 
-TEST_CASE("write-back", "interleavings");
+/* ThreadSanitizer deadlocks if a handler synchronizes while an atomic store is faulting. */
+TEST_CASE("write-back", "interleavings busy-handlers");
 
 enum { PAGE = 65536 }; /* a multiple of every target's page size */
 
