@@ -13,7 +13,6 @@ namespace {
 
 constexpr uint64_t kMostLines = 10'000;
 constexpr std::string_view kFormat = "1";
-constexpr std::string_view kBlanks = " \t";
 
 std::string_view after(std::string_view text, size_t length) {
   text.remove_prefix(std::min(length, text.size()));
@@ -81,8 +80,9 @@ class ConfigReader {
       return trim(after(before(text, closing), 1));
     }
     for (size_t at = 0; at < text.size(); ++at) {
-      const bool starts_word = at == 0 || kBlanks.find(text[at - 1]) != std::string_view::npos;
-      if (starts_word && is_comment(after(text, at))) return trim_all_blanks(before(text, at));
+      if (!is_comment(after(text, at))) continue;
+      const std::string_view value = trim_all_blanks(before(text, at));
+      if (at == 0 || value.size() < at) return value;  // the comment starts a word
     }
     return text;
   }

@@ -40,7 +40,8 @@ static const char* const spellings[] = {
     "FORMAT 1\n\n# TM_CM=karma\n  tm_algo = swiss  # why\r\n; or\r// so\rTm-Cm\tpolka\nTM_BACKOFF: "
     "none",
     "export TM_ALGO=\"swiss\"\nexport TM_CM='polka' # why\nTM_BACKOFF=none\nTM_CTI=\n",
-    "\xef\xbb\xbfTM_ALGO=swiss\xc2\xa0\nTM_CM\xc2\xa0=\xc2\xa0polka\nTM_BACKOFF=none\nTM_CM="
+    "\xef\xbb\xbfTM_ALGO=swiss\xc2\xa0\nTM_CM\xc2\xa0=\xc2\xa0polka\xc2\xa0#\nTM_BACKOFF=none\nTM_"
+    "CM="
     "polka\n",
     "1 cms 1\n2 cm POLKA\n3 model modelnowait\n",
     "CM Polka\nTM_BACKOFF=none\nMODEL ModelGreedy\n",
