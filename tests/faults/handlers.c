@@ -6,7 +6,7 @@
 #include "support/suite.h"
 
 /* A transaction may allocate, which ThreadSanitizer forbids in any handler. */
-TEST_CASE("handlers", "malloc-in-handler");
+TEST_CASE("handlers", "busy-handlers");
 
 static long handled;
 

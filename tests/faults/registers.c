@@ -11,17 +11,17 @@ typedef double vector __attribute__((vector_size(16)));
 #define FIVE(action, n) action(n##0) action(n##1) action(n##2) action(n##3) action(n##4)
 #define TWENTY(action) FIVE(action, 1) FIVE(action, 2) FIVE(action, 3) FIVE(action, 4)
 
-#define LOAD(n)                       \
-  const long whole##n = *source * n;  \
-  const double real##n = *source * n; \
-  const vector pair##n = {*source, *source * n};
-#define CHECK(n)                                                                       \
-  EXPECT(whole##n == *source * n && real##n == *source * n && pair##n[0] == *source && \
-         pair##n[1] == *source * n);
+#define LOAD(n)                      \
+  const long whole##n = source * n;  \
+  const double real##n = source * n; \
+  const vector pair##n = {source, source * n};
+#define CHECK(n)                                                                    \
+  EXPECT(whole##n == source * n && real##n == source * n && pair##n[0] == source && \
+         pair##n[1] == source * n);
 
 /* The compiler keeps as many of the values as it can in registers across the call. */
 __attribute__((noinline)) static void hold_values_across(void (*volatile call)(void), long seed) {
-  const volatile long* source = &seed;
+  const volatile long source = seed;
   TWENTY(LOAD)
   call();
   TWENTY(CHECK)
