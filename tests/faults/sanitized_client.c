@@ -29,7 +29,7 @@ static void escape(void* array) { __asm__ volatile("" : : "r"(array) : "memory")
 NOINLINE static void leave_from_depth(int depth, void (*leave)(void)) {
   char guarded[24];
   escape(guarded);
-  if (depth == 0) leave();
+  if (depth == 0) return leave();
   leave_from_depth(depth - 1, leave);
   escape(guarded);
 }
