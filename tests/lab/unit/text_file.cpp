@@ -33,7 +33,8 @@ std::string utf16(const std::u16string& text, bool is_big_endian) {
   return bytes;
 }
 
-#define assert_lines(bytes, expected) assert_true(lines_of(bytes) == (expected))
+#define assert_lines(bytes, expected) \
+  assert_string_equal(lines_of(bytes).c_str(), std::string(expected).c_str())
 
 void every_line_end_counts_once(void** /*state*/) {
   assert_lines("", "");
