@@ -111,7 +111,7 @@ bool Replayer::take_turn(Ticket& ticket, Alarm& alarm) {
   return alarm.wait_until(
       is_in_log ? threads_[member.replayed_as].called : ended_,
       [&] { return try_take_turn(ticket); }, [&] { explain_stall(member); },
-      {.soon = is_in_log, .fenced = true, .progress = &commits_});
+      {.expect = is_in_log ? Expect::next : Expect::late, .fenced = true, .progress = &commits_});
 }
 
 void Replayer::pass_turn(Ticket& ticket) {

@@ -94,7 +94,9 @@ bool RoundRobin::take_turn(Ticket& ticket, Alarm& alarm) {
     return holder != kVacant && holder != seat && may_go_out_of_turn(ticket, holder, since);
   };
   const WaitHints hints{
-      .soon = next_after(holder_of(seen)) == seat, .fenced = true, .progress = &turn_};
+      .expect = next_after(holder_of(seen)) == seat ? Expect::next : expect_behind(size_.load()),
+      .fenced = true,
+      .progress = &turn_};
   return alarm.wait_until(
       seats_[seat].called, has_come, [&] { explain_stall(seat); }, hints);
 }

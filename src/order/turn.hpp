@@ -20,7 +20,8 @@ class Turn {
   // Until current() >= position. False if the alarm came first.
   template <class Explain>
   bool wait_for(uint64_t position, Alarm& alarm, Explain explain) {
-    const WaitHints hints{.soon = position - current() <= 1, .fenced = true, .progress = &current_};
+    const WaitHints hints{
+        .expect = expect_behind(position - current()), .fenced = true, .progress = &current_};
     return alarm.wait_until(
         signal_for(position), [&] { return current() >= position; }, explain, hints);
   }

@@ -1,6 +1,7 @@
 #include "platform/wait.hpp"
 
 #include <linux/futex.h>
+#include <sched.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -15,26 +16,31 @@
 namespace libtm::core {
 namespace {
 
-// A spin is about 20 ns. With a core each, spin for about as long as a sleep and a wake-up cost.
-constexpr unsigned kSpinsWithOwnCore = 2000;
-constexpr unsigned kSpinsWhenCrowded = 150;
+constexpr unsigned kSpins = 150;           // of about 20 ns
+constexpr uint64_t kYieldingNs = 200'000;  // longer than waking an idle core takes
 constexpr uint64_t kFirstTimeoutNs = 2'000'000;
 constexpr uint64_t kLongestTimeoutNs = 100'000'000;
 constexpr uint64_t kShortestSleepNs = 50'000;
 
-// Relaxed throughout: both are only hints.
-std::atomic<unsigned> spin_limit{kSpinsWithOwnCore};
+// Relaxed: both are only hints.
 std::atomic<uint64_t> stall_ns{0};
+std::atomic<uint64_t> no_yields_until{0};
 
-// The thread's waits in a row that a whole spin did not end. The awaited thread may be sharing this
-// core, with another process on the rest; so spins get short, but for a trial now and then.
-[[gnu::tls_model("initial-exec")]] constinit thread_local unsigned futile_spins = 0;
-
-unsigned spin_budget() {
-  constexpr unsigned kTolerated = 2;
-  constexpr unsigned kWaitsPerTrial = 32;
-  const bool is_futile = futile_spins > kTolerated && futile_spins % kWaitsPerTrial != 0;
-  return is_futile ? kSpinsWhenCrowded : spin_limit.load(std::memory_order_relaxed);
+// A yield costs little on a core of one's own, and on a shared one it lets the awaited thread run.
+// But one that reaches a long-running thread loses a whole time slice. If that keeps happening, all
+// yielding stops for many times as long.
+void yield(uint64_t now) {
+  constexpr uint64_t kSlowYieldNs = 500'000;
+  constexpr unsigned kQuickYieldsToForgive = 32;
+  constexpr uint64_t kRestPerSlowNs = 16;
+  [[gnu::tls_model("initial-exec")]] static constinit thread_local unsigned suspicion = 0;
+  sched_yield();
+  const uint64_t taken = now_ns() - now;
+  if (taken < kSlowYieldNs) {
+    if (suspicion != 0) --suspicion;
+  } else if (std::exchange(suspicion, kQuickYieldsToForgive) != 0) {
+    no_yields_until.store(now + kRestPerSlowNs * taken, std::memory_order_relaxed);
+  }
 }
 
 timespec to_timespec(uint64_t nanoseconds) {
@@ -60,17 +66,19 @@ void Signal::wake(int threads) {
 }
 
 bool Waiter::pause() {
-  if (hints_.soon) {
-    if (spins_++ == 0) {
-      spin_budget_ = spin_budget();
-      futile_before_ = std::exchange(futile_spins, 0);  // stays 0 if the spin ends the wait
-    }
-    if (spins_ <= spin_budget_) {
-      relax_cpu();
+  if (hints_.expect == Expect::next && spins_ < kSpins) {
+    ++spins_;
+    relax_cpu();
+    return false;
+  }
+  if (hints_.expect != Expect::late) {
+    const uint64_t now = now_ns();
+    if (yields_until_ns_ == 0) yields_until_ns_ = now + kYieldingNs;
+    if (now < yields_until_ns_ && now >= no_yields_until.load(std::memory_order_relaxed)) {
+      yield(now);
       return false;
     }
-    futile_spins = futile_before_ + 1;
-    hints_.soon = false;
+    hints_.expect = Expect::late;
   }
   if (armed_as_ == 0 || signal_.word_.load() != armed_as_) {
     armed_as_ = signal_.arm();
@@ -116,10 +124,6 @@ void delay_ns(uint64_t nanoseconds) {
 
 void set_stall_seconds(double seconds) {
   stall_ns.store(static_cast<uint64_t>(seconds * 1e9), std::memory_order_relaxed);
-}
-
-void set_crowded(bool crowded) {
-  spin_limit.store(crowded ? kSpinsWhenCrowded : kSpinsWithOwnCore, std::memory_order_relaxed);
 }
 
 }  // namespace libtm::core

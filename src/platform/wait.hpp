@@ -1,4 +1,4 @@
-// The one way to wait: spin briefly, then sleep on a futex.
+// The one way to wait: spin briefly, yield briefly, then sleep on a futex.
 #pragma once
 
 #include <atomic>
@@ -36,8 +36,18 @@ class Signal {
   std::atomic<uint32_t> word_{0};
 };
 
+// When the wait is likely to end, and so where it starts: by spinning, yielding or sleeping.
+enum class Expect { next, soon, late };
+
+// For a thread with that many ahead of it in a queue.
+inline Expect expect_behind(uint64_t threads) {
+  constexpr uint64_t kShortQueue = 32;
+  if (threads <= 1) return Expect::next;
+  return threads <= kShortQueue ? Expect::soon : Expect::late;
+}
+
 struct WaitHints {
-  bool soon = true;     // false: the wait will be long, so spinning is a waste
+  Expect expect = Expect::next;
   bool fenced = false;  // every notifier fences, so no wake-up is missed
   const std::atomic<uint64_t>* progress = nullptr;  // the wait has not stalled while this changes
 };
@@ -58,10 +68,9 @@ class Waiter {
   Signal& signal_;
   WaitHints hints_;
   unsigned spins_ = 0;
-  unsigned spin_budget_ = 0;
-  unsigned futile_before_ = 0;
   unsigned sleeps_ = 0;
   uint32_t armed_as_ = 0;
+  uint64_t yields_until_ns_ = 0;
   uint64_t timeout_ns_ = 0;
   uint64_t stalls_at_ns_ = 0;
   uint64_t last_progress_ = 0;
@@ -80,8 +89,5 @@ void wait_until(Signal& signal, Done done, Explain explain, WaitHints hints = {}
 void delay_ns(uint64_t nanoseconds);
 
 void set_stall_seconds(double seconds);
-
-// With more threads than cores, a spinner may keep the thread it waits for from running.
-void set_crowded(bool crowded);
 
 }  // namespace libtm::core

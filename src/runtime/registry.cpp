@@ -6,7 +6,6 @@
 #include <new>
 
 #include "platform/message.hpp"
-#include "platform/topology.hpp"
 #include "runtime/lifecycle.hpp"
 #include "runtime/outside.hpp"
 
@@ -45,11 +44,6 @@ Transaction& Registry::find_or_create() {
   return *tx;
 }
 
-void Registry::note_population(size_t registered) {
-  registered_.store(registered);
-  set_crowded(registered > allowed_cpus());
-}
-
 Transaction& Registry::add() {
   mutex_.lock();
   Transaction& tx = find_or_create();
@@ -59,7 +53,7 @@ Transaction& Registry::add() {
   tx.standing_sequencer = nullptr;
   tx.system_id.store(gettid());
   tx.is_registered.store(true);
-  note_population(registered() + 1);
+  registered_.store(registered() + 1);
   mutex_.unlock();
   full_fence();  // whoever has not seen this thread has nothing to hide from it
   tm_current = &tx;
@@ -71,7 +65,7 @@ void Registry::remove(Transaction& tx) {
   mutex_.lock();
   tm_current = &unregistered_thread;
   tx.is_registered.store(false);
-  note_population(registered() - 1);
+  registered_.store(registered() - 1);
   tx.limbo.drain(tx.presence);
   show_release(&tx);
   mutex_.unlock();
@@ -94,7 +88,7 @@ void Registry::unlock_in_child() {
     if (tx != survivor && tx->is_registered.load()) initialize(tx, tx->number);
   }
   if (survivor != nullptr) survivor->system_id.store(gettid());
-  note_population(survivor != nullptr ? 1 : 0);
+  registered_.store(survivor != nullptr ? 1 : 0);
   mutex_.reset();
 }
 

@@ -36,7 +36,6 @@ class Registry {
 
  private:
   Transaction& find_or_create();
-  void note_population(size_t registered);
 
   std::atomic<size_t> created_{0};
   std::atomic<size_t> registered_{0};

@@ -30,7 +30,6 @@ void delay_ns(uint64_t nanoseconds) {
 }
 
 void set_stall_seconds(double /*seconds*/) {}
-void set_crowded(bool /*crowded*/) {}
 
 uint64_t now_ns() { return explorer::model_time_ns(); }
 
