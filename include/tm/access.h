@@ -61,7 +61,7 @@ TM_INLINE int tm_try_versioned_read(tm_thread* self, const void* address, size_t
 
 TM_INLINE uint64_t tm_load(tm_thread* self, const void* address, size_t size) {
   const uint32_t paths = self->paths;
-  if (paths & TM_PATH_PLAIN_READ) return tm_bits_at(address, size);
+  if (__builtin_expect(paths & TM_PATH_PLAIN_READ, 1)) return tm_bits_at(address, size);
   if (__builtin_expect(tm_is_misaligned(address, size), 0)) {
     uint64_t gathered = 0;
     tm_read_bytes(&gathered, address, size);
@@ -123,7 +123,41 @@ TM_CONST_INLINE unsigned tm_reduction_kind(int op, unsigned type, size_t size) {
   return number | type << 3 | (unsigned)__builtin_ctzl(size) << 5;
 }
 
+/* An address below every live frame. The operand keeps it from being taken before the frame that
+ * holds `address` exists. */
+TM_CONST_INLINE uintptr_t tm_stack_position(const void* address) {
+  uintptr_t position;
+#if defined(__x86_64__)
+  __asm__("{mov %%rsp, %0|mov %0, rsp}" : "=r"(position) : "r"(address));
+#elif defined(__aarch64__)
+  __asm__("mov %0, sp" : "=r"(position) : "r"(address));
+#else
+  __asm__("mr %0, 1" : "=r"(position) : "r"(address));
+#endif
+  return position;
+}
+
+TM_INLINE int tm_try_queue(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
+  if ((kind & 7) == 0 || (kind >> 3 & 3) == TM_TYPE_FLOATING) return 0;
+  if (!(self->paths & TM_PATH_QUEUED_REDUCTION)) return 0;
+  char* next = self->reduction_log.next;
+  const uintptr_t bottom = tm_stack_position(address);
+  if (__builtin_expect(next == self->reduction_log.end ||
+                           tm_is_misaligned(address, (size_t)1 << (kind >> 5)) ||
+                           (uintptr_t)address - bottom < self->stack_top - bottom,
+                       0)) {
+    return 0;
+  }
+  tm_queued_reduction* entry = (tm_queued_reduction*)(void*)next;
+  entry->address = address;
+  entry->operand = operand;
+  entry->kind = kind;
+  self->reduction_log.next = next + sizeof *entry;
+  return 1;
+}
+
 TM_INLINE void tm_reduce(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
+  if (__builtin_expect(tm_try_queue(self, address, operand, kind), 1)) return;
   self->reduce(self, address, operand, kind);
 }
 

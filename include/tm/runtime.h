@@ -59,12 +59,19 @@ typedef struct tm_undo_entry {
   size_t size;
 } tm_undo_entry;
 
+typedef struct tm_queued_reduction {
+  void* address;
+  uint64_t operand;
+  unsigned kind;
+} tm_queued_reduction;
+
 /* The paths of <tm/access.h> that the library currently allows. */
 enum {
-  TM_PATH_PLAIN_READ = 1,     /* nobody else writes: a read is a load */
-  TM_PATH_VERSIONED_READ = 2, /* check the stripe's lock word against the snapshot, and log it */
-  TM_PATH_PLAIN_WRITE = 4,    /* nobody else reads: log the old value and store */
-  TM_PATH_LOCAL_WRITE = 8     /* the same, for TM_LOCAL_WRITE */
+  TM_PATH_PLAIN_READ = 1,       /* nobody else writes: a read is a load */
+  TM_PATH_VERSIONED_READ = 2,   /* check the stripe's lock word against the snapshot, and log it */
+  TM_PATH_PLAIN_WRITE = 4,      /* nobody else reads: log the old value and store */
+  TM_PATH_LOCAL_WRITE = 8,      /* the same, for TM_LOCAL_WRITE */
+  TM_PATH_QUEUED_REDUCTION = 16 /* log an integer reduction for the commit */
 };
 
 /* A lock word holds its owner's number above this many bits of version. */
@@ -86,6 +93,8 @@ struct tm_thread {
   uint64_t written_in_place; /* a lock word's owner bits when memory holds this thread's writes */
   tm_log read_log;           /* of uint64_t*: the stripes read */
   tm_log undo_log;           /* of tm_undo_entry */
+  tm_log reduction_log;      /* of tm_queued_reduction */
+  uintptr_t stack_top;       /* on that path: frames below it are gone by the commit */
 };
 
 /* Never null: an unregistered thread points at a shared record whose entry points register it. */

@@ -5,6 +5,7 @@
 // plus one. Whoever meets a version beyond its snapshot moves the clock there and revalidates. So
 // transactions that share no data write no common cache line.
 #include "engines/engines.hpp"
+#include "engines/parts/patience.hpp"
 #include "engines/parts/stripe_locks.hpp"
 #include "engines/parts/versions.hpp"
 #include "runtime/bytes.hpp"
@@ -46,7 +47,7 @@ void contend(Transaction& tx, uint64_t* stripe, LockWord seen) {
 
 uint64_t read(Transaction& tx, const void* address, size_t size) {
   uint64_t* stripe = tm_stripe_of(&tx, address);
-  for (;;) {
+  for (Patience patience;; patience.spend(tx, Cause::read_conflict)) {
     const LockWord word = LockWord::at(stripe);
     if (word.owner() == tx.number) return load_shared(address, size);
     if (word.is_owned()) {
@@ -63,7 +64,7 @@ uint64_t read(Transaction& tx, const void* address, size_t size) {
 }
 
 [[gnu::noinline]] void acquire_slowly(Transaction& tx, uint64_t* stripe) {
-  for (;;) {
+  for (Patience patience;; patience.spend(tx, Cause::write_conflict)) {
     const LockWord word = LockWord::at(stripe);
     if (word.is_owned()) {
       contend(tx, stripe, word);

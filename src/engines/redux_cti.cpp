@@ -5,6 +5,7 @@
 // Writes and reductions are buffered and commit one transaction at a time. The committer then
 // invalidates every transaction whose read filter meets its update filter.
 #include "engines/engines.hpp"
+#include "engines/parts/patience.hpp"
 #include "engines/parts/sequence_lock.hpp"
 #include "platform/mutex.hpp"
 #include "runtime/entry_points.hpp"
@@ -46,7 +47,7 @@ void announce_read(Transaction& tx, const void* address) {
 
 uint64_t read_opaque(Transaction& tx, const void* address, size_t size) {
   return tx.updates.read(address, size, [&] {
-    for (;;) {
+    for (Patience patience;; patience.spend(tx, Cause::read_conflict)) {
       const uint64_t sequence = commits.sequence.wait_until_even();
       // After the sample, not before as printed: a commit between the two would go unnoticed.
       restart_if_killed(tx);

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "order/log_format.hpp"
+#include "platform/cpu.hpp"
 
 namespace libtm::core {
 
@@ -17,7 +18,7 @@ class LogWriter {
   // ends the process with status 2.
   bool open(const char* path);
 
-  void prefetch() const { __builtin_prefetch(bytes_ + size_, 1); }
+  void prefetch() const { prefetch_for_write(bytes_ + size_); }
 
   void append_commit(uint32_t source) {
     const uint64_t code = static_cast<uint64_t>(log_format::Tag::commit) + source;

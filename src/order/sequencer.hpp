@@ -48,6 +48,9 @@ class Sequencer {
   // At the outermost begin.
   virtual void join(Ticket& /*ticket*/) {}
 
+  // False if any transaction may have the turn whenever it is free.
+  virtual bool imposes_order(const Ticket& /*ticket*/) const { return true; }
+
   // Takes the turn if it has come.
   virtual bool try_take_turn(Ticket& /*ticket*/) { return true; }
 

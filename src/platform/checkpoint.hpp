@@ -1,6 +1,8 @@
 // The callee-saved registers at a begin; never the signal mask. See checkpoint_<cpu>.S.
 #pragma once
 
+#include <tm/access.h>
+
 #include <cstddef>
 #include <cstdint>
 
@@ -36,16 +38,6 @@ extern "C" {
 }
 
 // An address below the frames of all callers.
-[[gnu::always_inline]] inline uintptr_t stack_position() {
-  uintptr_t position;
-#if defined(__x86_64__)
-  asm("mov %%rsp, %0" : "=r"(position));
-#elif defined(__aarch64__)
-  asm("mov %0, sp" : "=r"(position));
-#else
-  asm("mr %0, 1" : "=r"(position));
-#endif
-  return position;
-}
+[[gnu::always_inline]] inline uintptr_t stack_position() { return tm_stack_position(nullptr); }
 
 }  // namespace libtm::core

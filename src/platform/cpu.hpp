@@ -21,6 +21,15 @@ inline void relax_cpu() {
 #endif
 }
 
+// A load and then a store would fetch another core's line twice: to share it, and to own it.
+inline void prefetch_for_write(const void* address) {
+#if defined(__x86_64__)
+  asm("prefetchw (%0)" : : "r"(address));  // the builtin needs a -march for it; old CPUs ignore it
+#else
+  __builtin_prefetch(address, 1);
+#endif
+}
+
 inline void full_fence() { std::atomic_thread_fence(std::memory_order_seq_cst); }
 
 // A full fence for use after a load or a read-modify-write, where x86 already has one's effect. On

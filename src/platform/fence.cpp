@@ -14,7 +14,7 @@ bool enable_asymmetric_fence() {
 
 void heavy_fence() {
   if (syscall(SYS_membarrier, MEMBARRIER_CMD_PRIVATE_EXPEDITED, 0, 0) != 0) {
-    die("the membarrier system call stopped working (%m); allow it, or set TM_PRIVATIZATION=1");
+    die("the membarrier system call stopped working (%m); allow it, or forbid it from the start");
   }
 }
 

@@ -7,6 +7,8 @@
 
 namespace libtm::core {
 
+inline constexpr uint32_t kDirectPaths =
+    TM_PATH_PLAIN_READ | TM_PATH_PLAIN_WRITE | TM_PATH_LOCAL_WRITE;
 extern const Access kDirectAccess;
 
 // The caller keeps other attempts out, and has taken the turn.

@@ -24,7 +24,8 @@ void wait_on(Transaction& other, const char* purpose, Done done) {
 
 void Gate::configure(bool privatizing) {
   privatizing_.store(privatizing);
-  if (privatizing || !enable_asymmetric_fence()) flags_.fetch_or(kFenced);
+  has_asymmetric_fence_ = enable_asymmetric_fence();
+  if (privatizing || !has_asymmetric_fence_) flags_.fetch_or(kFenced);
 }
 
 // Both fences take the place of the light one in enter(), and so pair with fence_all().
@@ -41,15 +42,15 @@ void Gate::enter_slowly(Presence& self) {
 
 // Afterwards each attempt either shows as inside, or sees all that the caller did before. A thread
 // that is not yet counted as company has its fence in Registry::add().
-void Gate::fence_all() {
+void Gate::fence_all(bool has_soloist) {
   full_fence();
-  if ((flags_.load() & kFenced) == 0 && registry.has_company()) heavy_fence();
+  if ((has_soloist || (flags_.load() & kFenced) == 0) && registry.has_company()) heavy_fence();
 }
 
 bool Gate::try_close(uint64_t deadline_ns) {
   closer_.lock();
   flags_.fetch_or(kClosed);
-  fence_all();
+  fence_all(soloist_.exchange(nullptr) != nullptr);
   for (Transaction* other : registry.all()) {
     bool is_late = false;
     wait_on(*other, "run alone", [&] {
@@ -66,12 +67,13 @@ bool Gate::try_close(uint64_t deadline_ns) {
 }
 
 void Gate::open() {
+  soloist_.store(lease_holder_);
   flags_.fetch_and(~kClosed);
   closer_.unlock();
 }
 
 void Gate::quiesce() {
-  fence_all();
+  fence_all(false);  // a soloist never holds a stale pointer
   for (Transaction* other : registry.all()) {
     Presence& presence = other->presence;
     const Status before = presence.status();
@@ -102,7 +104,7 @@ bool Gate::has_passed(uint64_t epoch, const Presence& self) {
     if (&presence == &self || !other->is_registered.load() || !is_behind()) continue;
     if (!has_fenced) {
       if (presence.status().is_inside()) return false;
-      fence_all();
+      fence_all(false);
       has_fenced = true;
     }
     if (presence.status().is_inside() && is_behind()) return false;

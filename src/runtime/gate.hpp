@@ -32,6 +32,17 @@ class alignas(kCacheLine) Gate {
   bool try_close(uint64_t deadline_ns);
   void open();
 
+  // With the gate closed: from open() until the next close(), `holder` may come in as in
+  // runtime/solo.hpp. The caller keeps all other threads out. Null ends the lease.
+  void lease_to(const Presence* holder) {
+    lease_holder_ = has_asymmetric_fence_ ? holder : nullptr;
+  }
+
+  // Acquire: pairs with open().
+  bool is_leased_to(const Presence& self) const {
+    return soloist_.load(std::memory_order_acquire) == &self;
+  }
+
   // Goes through the gate that this thread has closed.
   void enter_closed(Presence& self) { announce(self); }
 
@@ -61,12 +72,15 @@ class alignas(kCacheLine) Gate {
   }
 
   void enter_slowly(Presence& self);
-  void fence_all();
+  void fence_all(bool has_soloist);
 
   std::atomic<unsigned> flags_{0};
   std::atomic<bool> privatizing_{false};
   std::atomic<uint64_t> epoch_{1};
+  std::atomic<const Presence*> soloist_{nullptr};  // the lease holder, while the gate is open
+  bool has_asymmetric_fence_ = false;
   alignas(kCacheLine) Mutex closer_{"a transaction that runs alone"};
+  const Presence* lease_holder_ = nullptr;
 };
 
 extern constinit Gate gate;

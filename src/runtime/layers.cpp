@@ -85,8 +85,10 @@ void reduce_now(tm_thread* self, void* address, uint64_t operand, unsigned kind)
   reduce_at_once(Transaction::from(self), address, operand, Reduction(kind));
 }
 
-void defer_reduction(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
-  Transaction& tx = Transaction::from(self);
+namespace {
+
+[[gnu::noinline]] void defer_anyhow(Transaction& tx, void* address, uint64_t operand,
+                                    unsigned kind) {
   const Reduction by(kind);
   if (!by.is_valid() || tm_is_misaligned(address, by.size()) || tx.is_in_own_frames(address))
       [[unlikely]] {
@@ -99,12 +101,12 @@ void defer_reduction(tm_thread* self, void* address, uint64_t operand, unsigned 
       return reduce_at_once(tx, address, operand, by);
     }
     if (tx.layers == 0 && tx.engine->commits_queue && !by.is_floating() && !tx.runs_ahead()) {
-      return start_queue(tx, {address, operand, by});
+      return start_queue(tx, {address, operand, kind});
     }
     tx.set_layers(tx.layers | Transaction::kPendingLayer);
   }
   const Lane lane(address, by.size());
-  const uint64_t kinds = (kind * uint64_t{0x0101010101010101}) & lane.mask;
+  const uint64_t kinds = by.in_every_byte() & lane.mask;
   Update* update = &tx.updates.find_or_add(lane.word);
   if (!tx.savepoints.empty()) [[unlikely]]
     note_pending(tx, *update);
@@ -116,6 +118,25 @@ void defer_reduction(tm_thread* self, void* address, uint64_t operand, unsigned 
   }
   update->operands = lane.insert(update->operands, operand);
   update->kinds |= kinds;
+}
+
+}  // namespace
+
+// A whole word, in an attempt that has pending reductions and nothing else, needs no masks.
+void defer_reduction(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
+  Transaction& tx = Transaction::from(self);
+  const Reduction by(kind);
+  const bool is_simple = tx.layers == Transaction::kPendingLayer && by.is_word_sum() &&
+                         !tm_is_misaligned(address, 8) && !tx.is_in_own_frames(address);
+  Update* update = is_simple ? tx.updates.try_find_or_add(bits_of(address)) : nullptr;
+  if (update != nullptr && update->kinds == 0) {
+    update->kinds = by.in_every_byte();
+    update->operands = operand;
+  } else if (update != nullptr && update->kinds == by.in_every_byte()) {
+    update->operands = by.add_words(update->operands, operand);
+  } else {
+    defer_anyhow(tx, address, operand, kind);
+  }
 }
 
 void Transaction::set_layers(unsigned wanted) {

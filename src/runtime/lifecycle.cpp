@@ -12,11 +12,13 @@
 #include "runtime/profile/profile.hpp"
 #include "runtime/retry.hpp"
 #include "runtime/settings.hpp"
+#include "runtime/solo.hpp"
 #include "runtime/turns.hpp"
 
 namespace libtm::core {
 
 constinit const Engine* chosen_engine = nullptr;
+constinit SoloTerms solo_terms{};
 
 namespace {
 
@@ -146,28 +148,38 @@ void roll_back(Transaction& tx, Cause cause) {
   if ((tx.flags & T::kHasActions) != 0) run_commit_actions(tx, is_quiet);
 }
 
-}  // namespace
+// These return what tm_begin does, so that libtm_begin needs no stack frame.
+[[gnu::noinline]] int begin_unusually(Transaction& tx, unsigned flags, uint64_t position,
+                                      ReturnPoint::Resume resume) {
+  if (tx.depth != 1) {
+    begin_nested(tx, flags, position, resume);
+  } else {
+    begin_sequenced(tx, position);
+  }
+  return TM_STARTED;
+}
 
-void begin(Transaction& tx, unsigned flags, uint64_t position, const char* site,
-           ReturnPoint::Resume resume) {
+[[gnu::noinline]] int begin_on_engine(Transaction& tx) {
+  start_attempt(tx);
+  return TM_STARTED;
+}
+
+[[gnu::always_inline]] inline int begin_any(Transaction& tx, unsigned flags, uint64_t position,
+                                            const char* site, ReturnPoint::Resume resume) {
   if constexpr (kBuiltWithTsan) static_cast<Checkpoint*>(tx.checkpoint)->note_calls();
   if (tx.depth++ != 0) [[unlikely]]
-    return begin_nested(tx, flags, position, resume);
+    return begin_unusually(tx, flags, position, resume);
   tx.checkpoint = &tx.inner_checkpoint;
   tx.flags = flags;
   tx.site = site;
   tx.start.resume = resume;
   if ((flags & TM_FLAG_ORDERED) != 0 || tx.standing_sequencer != nullptr) [[unlikely]] {
-    return begin_sequenced(tx, position);
+    return begin_unusually(tx, flags, position, resume);
   }
-  start_attempt(tx);
+  return try_enter_solo(tx) ? int{TM_STARTED} : begin_on_engine(tx);
 }
 
-void begin_attempt(Transaction& tx) { start_attempt(tx); }
-
-void end(Transaction& tx) {
-  if (tx.depth != 1) [[unlikely]]
-    return end_nested(tx);
+[[gnu::noinline]] void commit_on_engine(Transaction& tx) {
   if (has_misaligned(tx)) [[unlikely]]
     fold_all_misaligned(tx);
   tx.engine->commit(tx);
@@ -178,6 +190,21 @@ void end(Transaction& tx) {
     return finish_unusual_commit(tx);
   }
   Gate::leave(tx.presence);
+}
+
+}  // namespace
+
+void begin(Transaction& tx, unsigned flags, uint64_t position, const char* site,
+           ReturnPoint::Resume resume) {
+  begin_any(tx, flags, position, site, resume);
+}
+
+void begin_attempt(Transaction& tx) { begin_on_engine(tx); }
+
+void end(Transaction& tx) {
+  if (tx.depth != 1) [[unlikely]]
+    return end_nested(tx);
+  if (!try_end_solo(tx)) commit_on_engine(tx);
 }
 
 void restart(Transaction& tx, Cause cause) {
@@ -264,7 +291,7 @@ void release_logs(Transaction& tx) {
   tx.actions.release();
   tx.savepoints.release();
   tx.changes.release();
-  tx.queue.release();
+  tx.queue().release();
   tx.misaligned.release();
 }
 
@@ -272,6 +299,6 @@ void release_logs(Transaction& tx) {
 
 // Where tm_begin continues.
 extern "C" int libtm_begin(tm_thread* self, unsigned flags, uint64_t position, const char* site) {
-  libtm::core::begin(libtm::core::Transaction::from(self), flags, position, site, nullptr);
-  return TM_STARTED;
+  using namespace libtm::core;
+  return begin_any(Transaction::from(self), flags, position, site, nullptr);
 }

@@ -2,6 +2,8 @@
 
 #include <tm/access.h>
 
+#include "runtime/direct.hpp"
+
 namespace libtm::core {
 
 constinit tm_thread unregistered_thread = [] {
@@ -12,18 +14,28 @@ constinit tm_thread unregistered_thread = [] {
   return record;
 }();
 
-uint64_t read_outside(tm_thread* /*self*/, const void* address, size_t size) {
+namespace {
+
+// Such an attempt keeps these entry points; see runtime/solo.hpp.
+bool is_solo(const tm_thread* thread) { return thread->paths != 0; }
+
+}  // namespace
+
+uint64_t read_outside(tm_thread* thread, const void* address, size_t size) {
+  if (is_solo(thread)) return kDirectAccess.read(thread, address, size);
   uint64_t bits = 0;
   as_own_transaction(TM_FLAG_READ_ONLY,
                      [&](tm_thread* self) { bits = self->read(self, address, size); });
   return bits;
 }
 
-void write_outside(tm_thread* /*self*/, void* address, uint64_t bits, size_t size) {
+void write_outside(tm_thread* thread, void* address, uint64_t bits, size_t size) {
+  if (is_solo(thread)) return kDirectAccess.write(thread, address, bits, size);
   as_own_transaction(0, [&](tm_thread* self) { self->write(self, address, bits, size); });
 }
 
-void reduce_outside(tm_thread* /*self*/, void* address, uint64_t operand, unsigned kind) {
+void reduce_outside(tm_thread* thread, void* address, uint64_t operand, unsigned kind) {
+  if (is_solo(thread)) return kDirectAccess.reduce(thread, address, operand, kind);
   as_own_transaction(0, [&](tm_thread* self) { self->reduce(self, address, operand, kind); });
 }
 

@@ -13,28 +13,16 @@ Transaction& without_queue(tm_thread* self) {
   return Transaction::from(self);
 }
 
-[[gnu::noinline]] void enqueue_slowly(Transaction& tx, void* address, uint64_t operand,
-                                      unsigned kind) {
-  if (tx.queue.is_full() && tx.queue.size() < kLongestQueue) {
-    tx.queue.make_room();
-  } else {
-    dissolve_queue(tx);
-  }
-  tx.reduce(&tx, address, operand, kind);
-}
-
+// The program has tried the inline path already, unless it came through an adapter.
 void enqueue(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
   Transaction& tx = Transaction::from(self);
-  const Reduction by(kind);
-  if (by.is_floating() || by.op() == Operator::invalid || tm_is_misaligned(address, by.size()) ||
-      tx.is_in_own_frames(address) || tx.queue.is_full()) [[unlikely]] {
-    return enqueue_slowly(tx, address, operand, kind);
-  }
-  tx.queue.push_into_room({address, operand, by});
+  if (tx.queue().size() < kLongestQueue) tx.queue().make_room();
+  if (!tm_try_queue(self, address, operand, kind))
+    without_queue(self).reduce(self, address, operand, kind);
 }
 
 constexpr Access kQueueAccess{
-    .paths = TM_PATH_LOCAL_WRITE,
+    .paths = TM_PATH_LOCAL_WRITE | TM_PATH_QUEUED_REDUCTION,
     .read = [](tm_thread* self, const void* address,
                size_t size) { return without_queue(self).read(self, address, size); },
     .write = [](tm_thread* self, void* address, uint64_t bits,
@@ -44,23 +32,25 @@ constexpr Access kQueueAccess{
 
 }  // namespace
 
-void start_queue(Transaction& tx, const QueuedReduction& first) {
-  tx.queue.clear();
-  tx.queue.push(first);
+void start_queue(Transaction& tx, const tm_queued_reduction& first) {
+  tx.queue().clear();
+  tx.queue().push(first);
+  tx.stack_top = tx.start.checkpoint.stack_pointer;
   tx.layers = Transaction::kQueueLayer;
   tx.expose(kQueueAccess);
 }
 
 void dissolve_queue(Transaction& tx) {
   tx.set_layers(Transaction::kPendingLayer);
-  for (const QueuedReduction& reduction : tx.queue) {
-    defer_reduction(&tx, reduction.address, reduction.operand, reduction.by.kind());
+  for (const tm_queued_reduction& reduction : tx.queue()) {
+    defer_reduction(&tx, reduction.address, reduction.operand, reduction.kind);
   }
 }
 
-void apply_queue(const Transaction& tx) {
-  for (const QueuedReduction& reduction : tx.queue) {
-    reduction.by.apply_to_shared(reduction.address, reduction.operand);
+void apply_queue(Transaction& tx) {
+  for (const tm_queued_reduction& reduction : tx.queue()) prefetch_for_write(reduction.address);
+  for (const tm_queued_reduction& reduction : tx.queue()) {
+    Reduction(reduction.kind).apply_to_shared(reduction.address, reduction.operand);
   }
 }
 

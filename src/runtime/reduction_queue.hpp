@@ -10,7 +10,7 @@ namespace libtm::core {
 inline bool has_queue(const Transaction& tx) { return (tx.layers & Transaction::kQueueLayer) != 0; }
 
 // For an attempt without layers.
-void start_queue(Transaction& tx, const QueuedReduction& first);
+void start_queue(Transaction& tx, const tm_queued_reduction& first);
 void dissolve_queue(Transaction& tx);
 
 // ---- For an engine's commit: the update set and the queue as one ----
@@ -19,15 +19,15 @@ inline bool has_updates(const Transaction& tx) { return !tx.updates.empty() || h
 
 // An address may come more than once.
 template <class Visit>
-void for_each_updated_address(const Transaction& tx, Visit visit) {
+void for_each_updated_address(Transaction& tx, Visit visit) {
   for (const Update& update : tx.updates) visit(update.address());
   if (!has_queue(tx)) return;
-  for (const QueuedReduction& reduction : tx.queue) visit(reduction.address);
+  for (const tm_queued_reduction& reduction : tx.queue()) visit(reduction.address);
 }
 
-void apply_queue(const Transaction& tx);
+void apply_queue(Transaction& tx);
 
-inline void write_back(const Transaction& tx) {
+inline void write_back(Transaction& tx) {
   if (!tx.updates.empty()) tx.updates.write_back();
   if (has_queue(tx)) apply_queue(tx);
 }

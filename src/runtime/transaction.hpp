@@ -94,6 +94,7 @@ struct Transaction : tm_thread {
   bool runs_ahead() const { return (flags & kAhead) != 0; }
   bool is_doomed() const { return (layers & kDoomedLayer) != 0; }
   LogView<uint64_t*> stripes_read() { return LogView<uint64_t*>(read_log); }
+  LogView<tm_queued_reduction> queue() { return LogView<tm_queued_reduction>(reduction_log); }
   UndoLog undo() { return UndoLog(undo_log); }
 
   // The transaction.
@@ -114,7 +115,7 @@ struct Transaction : tm_thread {
   Log<Action> actions;
   Log<Savepoint> savepoints;
   Log<Change> changes;
-  Log<QueuedReduction> queue;                 // under kQueueLayer
+
   UpdateSet misaligned;                       // under kMisalignedLayer
   const HardwareAttempt* hardware = nullptr;  // null in software
   Rival winner;                               // set by an engine that gives way, for the back-off

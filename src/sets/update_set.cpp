@@ -5,6 +5,8 @@
 #include <cstring>
 #include <span>
 
+#include "platform/cpu.hpp"
+
 namespace libtm::core {
 namespace {
 
@@ -13,8 +15,13 @@ constexpr size_t kSlotsPerEntry = 4;  // sparse, so that a probe seldom takes a 
 constexpr uint32_t kMostEntries = 1U << 30;
 
 [[gnu::noinline]] void write_back_anyhow(const Update* first, const Update* last) {
+  for (const Update& update : std::span(first, last)) prefetch_for_write(update.address());
   for (const Update& update : std::span(first, last)) {
     update.for_each_write(store_shared);
+    if (const Reduction by(update.kinds & 0xff); by.is_word_sum()) {
+      by.apply_to_shared(update.address(), update.operands);
+      continue;
+    }
     update.for_each_reduction(~uint64_t{0}, [](void* location, Reduction by, uint64_t operand) {
       by.apply_to_shared(location, operand);
     });

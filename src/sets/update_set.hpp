@@ -73,10 +73,17 @@ class UpdateSet {
   Update& find_or_add(uintptr_t word) {
     if (count_ == room_) [[unlikely]]
       make_room();
+    return *try_find_or_add(word);
+  }
+
+  // Null if the set must grow first.
+  Update* try_find_or_add(uintptr_t word) {
+    if (count_ == room_) [[unlikely]]
+      return nullptr;
     uint32_t* slot = probe(word);
-    if (*slot - base_ < count_) return entries_[*slot - base_];
+    if (*slot - base_ < count_) return &entries_[*slot - base_];
     *slot = base_ + count_++;
-    return entries_.push_into_room({word, 0, 0, 0, 0});
+    return &entries_.push_into_room({word, 0, 0, 0, 0});
   }
 
   // One probe, with no loop: null if the word has no entry, and else an entry that is likely its.

@@ -11,7 +11,8 @@ namespace {
 
 // Doubling, so that a thread is needlessly away for no longer than it was rightly away.
 constexpr uint64_t kFirstNapNs = 200'000;
-constexpr uint64_t kLongestNapNs = 25'000'000;
+constexpr uint64_t kLongestNapNs = 6'400'000;
+constexpr unsigned kMostNaps = 32;
 
 }  // namespace
 
@@ -23,11 +24,12 @@ bool is_overbooked(const Transaction& tx) {
   return std::ranges::count_if(registry.all(), is_rival) >= allowed_cpus();
 }
 
-void sit_out(Transaction& tx) {
+void sit_out(Transaction& tx, bool (*is_still_right)(const Transaction&)) {
   tx.counters[Event::auto_threads_held_back].add();
-  for (uint64_t nap = kFirstNapNs; nap <= kLongestNapNs; nap *= 2) {
+  uint64_t nap = kFirstNapNs;
+  for (unsigned naps = 0; naps < kMostNaps; ++naps, nap = std::min(2 * nap, kLongestNapNs)) {
     delay_ns(nap);
-    if (!is_overbooked(tx)) return;
+    if (!is_still_right(tx)) return;
   }
 }
 

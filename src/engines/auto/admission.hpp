@@ -8,8 +8,7 @@ namespace libtm::core {
 // with everything. True if as many others are inside as there are cores.
 bool is_overbooked(const Transaction& tx);
 
-// Outside the gate, for a thread that has lost a conflict: sleeps while the others keep the cores
-// busy, up to a limit. Only losers are held back, so a program without conflicts pays nothing.
-void sit_out(Transaction& tx);
+// Outside the gate: sleeps for as long as that is right, but for a fifth of a second at most.
+void sit_out(Transaction& tx, bool (*is_still_right)(const Transaction&));
 
 }  // namespace libtm::core

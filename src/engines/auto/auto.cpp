@@ -13,6 +13,7 @@
 #include "runtime/direct.hpp"
 #include "runtime/lifecycle.hpp"
 #include "runtime/settings.hpp"
+#include "runtime/solo.hpp"
 #include "runtime/turns.hpp"
 
 namespace libtm::core {
@@ -31,10 +32,18 @@ constinit Meter meter;
 constinit Mutex next_in_line{"a turn in the auto engine's serial mode"};
 constinit std::atomic<uint64_t> lease_ends_at{0};
 
-// A thread looks at the time when its count of attempts has none of these bits.
-alignas(kCacheLine) constinit uint64_t review_mask = 63;
+// A thread takes the slow path when its count of attempts has none of the mask's bits: every time
+// while transactions are few and long. Relaxed: a hint.
+constexpr uint64_t kMaskWhenBusy = 63;
+alignas(kCacheLine) constinit std::atomic<uint64_t> review_mask{0};
+
+bool are_transactions_long() { return review_mask.load(std::memory_order_relaxed) == 0; }
 
 bool is_measured() { return settings.auto_mode == AutoMode::measured; }
+
+bool is_ordered(const Transaction& tx) {
+  return tx.sequencer != nullptr && tx.sequencer->imposes_order(tx.ticket);
+}
 
 Mode pinned_mode() {
   return static_cast<Mode>(static_cast<int>(settings.auto_mode) -
@@ -52,9 +61,9 @@ Mode random_mode(Transaction& tx) {
 void switch_to(Mode mode, Transaction& tx) {
   const bool is_new_mode = mode != switchboard.mode();
   switchboard.set(mode, tx);
-  gate.open();
   const uint64_t now = now_ns();
   lease_ends_at.store(now + kLeaseNs);
+  gate.open();
   if (is_new_mode) meter.open_window(now);
 }
 
@@ -66,13 +75,16 @@ Mode mode_after_window(Transaction& tx) {
   if (!meter.is_due(now) || !meter.try_close_window(now, window)) return mode;
   if (next_in_line.is_locked()) ++window.threads;
   meter.open_window(now);
+  const bool is_busy =
+      window.attempts >= Chooser::kEnoughProgress * (window.nanoseconds / 1'000'000);
+  if (is_busy == are_transactions_long()) review_mask.store(is_busy ? kMaskWhenBusy : 0);
   return chooser.after(mode, window);
 }
 
 bool is_review_due(Transaction& tx) {
   if (settings.auto_mode == AutoMode::random) return tx.random.below(3) == 0;
   if (!is_measured() || switchboard.mode() == Mode::direct || !meter.is_due(now_ns())) return false;
-  if (tx.sequencer != nullptr && !tx.runs_ahead()) meter.note_ordered();
+  if (is_ordered(tx) && !tx.runs_ahead()) meter.note_ordered();
   return true;
 }
 
@@ -85,8 +97,10 @@ void review(Transaction& tx) {
 
 // Until the owner's lease ends, it goes idle, or the mode changes.
 void wait_out_lease(Transaction& tx) {
-  for (uint64_t pause = kFirstIdleCheckNs; switchboard.mode() == Mode::serial;
-       pause = kIdleCheckNs) {
+  // A new owner looks idle while it is still opening the gate, so it gets no quick check.
+  const bool is_new = now_ns() + kLeaseNs < lease_ends_at.load() + kIdleCheckNs;
+  for (uint64_t pause = is_new ? kIdleCheckNs : kFirstIdleCheckNs;
+       switchboard.mode() == Mode::serial; pause = kIdleCheckNs) {
     const Transaction* owner = switchboard.owner();
     if (owner == nullptr || owner == &tx || !owner->is_registered.load()) return;
     const Status before = owner->presence.status();
@@ -97,12 +111,12 @@ void wait_out_lease(Transaction& tx) {
 
 Mode mode_for_newcomer(Transaction& tx) {
   const Mode mode = switchboard.mode();
-  const bool is_ordered = tx.sequencer != nullptr;
+
   if (!registry.has_company()) return Mode::direct;
   if (settings.auto_mode == AutoMode::random) return random_mode(tx);
   if (!is_measured() && switchboard.is_available(pinned_mode())) return pinned_mode();
   if (is_measured() && tx.runs_ahead()) return chooser.for_running_ahead();
-  return mode == Mode::direct || is_ordered ? chooser.for_company(is_ordered) : mode;
+  return mode == Mode::direct || is_ordered(tx) ? chooser.for_company(is_ordered(tx)) : mode;
 }
 
 // An owner cannot run ahead of a barrier, since the threads that it waits for must get in.
@@ -112,7 +126,8 @@ bool needs_company(const Transaction& tx) {
 
 // Outside the gate, for a thread that is not the owner in a mode that has one.
 void join(Transaction& tx) {
-  const bool queues = switchboard.mode() == Mode::serial && tx.sequencer == nullptr;
+  const bool queues =
+      switchboard.mode() == Mode::serial && !is_ordered(tx) && !tx.ticket.holds_turn;
   if (queues) {
     next_in_line.lock();
     if (settings.auto_mode != AutoMode::random) wait_out_lease(tx);
@@ -128,11 +143,14 @@ void join(Transaction& tx) {
   if (queues) next_in_line.unlock();
 }
 
+// Short transactions are seldom preempted where it matters, and do better left alone.
+bool should_sit_out(const Transaction& tx) {
+  return is_measured() && are_transactions_long() && tx.sequencer == nullptr && is_overbooked(tx);
+}
+
 [[gnu::noinline]] void begin_slowly(Transaction& tx) {
   if (is_review_due(tx)) step_outside(tx, [&] { review(tx); });
-  if (tx.conflicts != 0 && tx.sequencer == nullptr && is_overbooked(tx)) {
-    step_outside(tx, [&] { sit_out(tx); });
-  }
+  if (should_sit_out(tx)) step_outside(tx, [&] { sit_out(tx, should_sit_out); });
   versions.wrap_around_if_due(tx);  // here, since the mode may change meanwhile
   while (!switchboard.is_speculative()) {
     if (switchboard.owner() != &tx || needs_company(tx)) {
@@ -150,8 +168,9 @@ void join(Transaction& tx) {
 }
 
 void begin(Transaction& tx) {
-  const bool is_routine = (tx.presence.status().attempts() & review_mask) != 0 &&
-                          (tx.flags & Transaction::kRetried) == 0;
+  const bool is_routine =
+      (tx.presence.status().attempts() & review_mask.load(std::memory_order_relaxed)) != 0 &&
+      (tx.flags & Transaction::kRetried) == 0;
   if (is_routine) [[likely]] {
     const Transaction* owner = switchboard.owner();
     if (owner == &tx && tx.sequencer == nullptr) {
@@ -171,7 +190,9 @@ void start() {
   for (size_t i = static_cast<size_t>(Mode::serial); i < kModes; ++i) {
     if (switchboard.is_available(static_cast<Mode>(i))) chooser.allow(static_cast<Mode>(i));
   }
-  if (settings.auto_mode == AutoMode::random) review_mask = 0;
+  const bool is_random = settings.auto_mode == AutoMode::random;
+  if (!is_measured() && !is_random) review_mask.store(kMaskWhenBusy);
+  solo_terms.ordinary_begin_mask = is_random ? 1 : kMaskWhenBusy;
 }
 
 // Another thread may have been in the middle of a decision.

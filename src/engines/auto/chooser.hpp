@@ -21,7 +21,8 @@ struct Window {
   uint64_t nanoseconds;
   uint64_t progress;  // commits that wrote; a loop that polls commits often and achieves nothing
   unsigned threads;   // that ran transactions or waited to
-  bool is_ordered;    // some transactions had a sequencer
+  bool is_ordered;    // some transactions had to commit in an order
+  uint64_t attempts = 0;
 };
 
 // Stays with the incumbent mode and now and then gives a challenger a trial. The worse a challenger

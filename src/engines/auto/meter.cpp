@@ -21,8 +21,9 @@ bool Meter::try_close_window(uint64_t now, Window& window) {
     return false;
   }
   for (const Transaction* tx : registry.all()) {
-    window.threads +=
-        tx->presence.has_been_active_since(status_at_opening_[tx->number - 1]) ? 1 : 0;
+    const Status before = status_at_opening_[tx->number - 1];
+    window.threads += tx->presence.has_been_active_since(before) ? 1 : 0;
+    window.attempts += tx->presence.status().attempts() - before.attempts();
   }
   return true;
 }

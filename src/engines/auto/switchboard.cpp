@@ -7,6 +7,7 @@
 #include "runtime/direct.hpp"
 #include "runtime/reclamation.hpp"
 #include "runtime/reduction_queue.hpp"
+#include "runtime/solo.hpp"
 
 namespace libtm::core {
 
@@ -17,25 +18,31 @@ namespace {
 constinit const Engine* originals[kModes] = {&kDirectEngine, &kDirectEngine, &kEagerEngine,
                                              &kReduxTsEngine, &kNorecEngine};
 
+constexpr Event commits_of(Mode mode) {
+  return static_cast<Event>(static_cast<int>(Event::auto_commits_direct) + static_cast<int>(mode));
+}
+
+void commit_as_owner(Transaction& tx) {
+  count_solo_commit(tx);
+  commit_directly(tx);
+}
+
 template <Mode M>
 void counted_commit(Transaction& tx) {
-  const bool writes = !tx.undo().empty() || has_updates(tx) ||
-                      (tx.flags & Transaction::kDeclaredWriter) != 0 ||
-                      (M == Mode::hardware && tx.hardware != nullptr && htm::has_written(tx));
-  if constexpr (M <= Mode::serial) {
-    commit_directly(tx);
-  } else {
-    originals[static_cast<size_t>(M)]->commit(tx);
-  }
-  tx.counters[static_cast<Event>(static_cast<int>(Event::auto_commits_direct) +
-                                 static_cast<int>(M))]
-      .add();
-  if constexpr (M != Mode::direct) tx.counters[Event::auto_writing_commits].add(writes ? 1 : 0);
+  const bool writes =
+      !tx.undo().empty() || has_updates(tx) || (tx.flags & Transaction::kDeclaredWriter) != 0;
+  originals[static_cast<size_t>(M)]->commit(tx);
+  tx.counters[commits_of(M)].add();
+  tx.counters[Event::auto_writing_commits].add(writes ? 1 : 0);
 }
 
 constexpr void (*kCountedCommits[kModes])(Transaction&) = {
-    counted_commit<Mode::direct>,   counted_commit<Mode::serial>, counted_commit<Mode::eager>,
-    counted_commit<Mode::redux_ts>, counted_commit<Mode::norec>,  counted_commit<Mode::hardware>,
+    commit_as_owner,
+    commit_as_owner,
+    counted_commit<Mode::eager>,
+    counted_commit<Mode::redux_ts>,
+    counted_commit<Mode::norec>,
+    counted_commit<Mode::hardware>,
 };
 
 }  // namespace
@@ -60,6 +67,8 @@ void Switchboard::set(Mode mode, Transaction& tx) {
   engine_.store(&engines_[static_cast<size_t>(mode)], std::memory_order_relaxed);
   owner_.store(is_speculative() ? nullptr : &tx, std::memory_order_relaxed);
   attempts_may_overlap.store(is_speculative());
+  solo_terms.commits = commits_of(mode);
+  gate.lease_to(is_speculative() || settings.profile ? nullptr : &tx.presence);
 }
 
 void Switchboard::after_fork() {

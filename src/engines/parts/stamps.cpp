@@ -1,5 +1,6 @@
 #include "engines/parts/stamps.hpp"
 
+#include "engines/parts/patience.hpp"
 #include "platform/message.hpp"
 #include "runtime/bytes.hpp"
 #include "runtime/entry_points.hpp"
@@ -37,7 +38,7 @@ template <class OnNewerStamp>
 uint64_t read_checked(Transaction& tx, const void* address, size_t size, OnNewerStamp on_newer) {
   return tx.updates.read(address, size, [&] {
     uint64_t* stripe = tm_stripe_of(&tx, address);
-    for (;;) {
+    for (Patience patience;; patience.spend(tx, Cause::read_conflict)) {
       const uint64_t bits = load_shared(address, size);
       const uint64_t time = LockWord::at(stripe).bits();
       if (time <= tx.snapshot) [[likely]] {
