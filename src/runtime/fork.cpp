@@ -33,9 +33,11 @@ void in_parent() {
 
 void in_child() {
   registry.unlock_in_child();
-  gate.reset_after_fork();
+  const Transaction* survivor = current_if_registered();
+  gate.reset_after_fork(survivor != nullptr ? &survivor->presence : nullptr);
   if (chosen_engine->after_fork != nullptr) chosen_engine->after_fork();
-  if (needs_gate()) gate.open();
+  // Also if a thread that is gone had closed it, and was waiting for this one.
+  if (needs_gate() || (survivor->flags & Transaction::kIsolated) == 0) gate.open();
 }
 
 }  // namespace

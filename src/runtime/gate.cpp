@@ -112,9 +112,10 @@ bool Gate::has_passed(uint64_t epoch, const Presence& self) {
   return true;
 }
 
-void Gate::reset_after_fork() {
+void Gate::reset_after_fork(const Presence* survivor) {
+  if (lease_holder_ != survivor) lease_holder_ = nullptr;  // that descriptor starts afresh
   closer_.reset();
-  if ((flags_.load() & kClosed) != 0) closer_.lock();
+  closer_.lock();
 }
 
 }  // namespace libtm::core

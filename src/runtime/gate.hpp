@@ -57,7 +57,8 @@ class alignas(kCacheLine) Gate {
   uint64_t advance_epoch() { return epoch_.fetch_add(1) + 1; }
   bool has_passed(uint64_t epoch, const Presence& self);
 
-  void reset_after_fork();
+  // Leaves it to the caller to open(). `survivor` may be null.
+  void reset_after_fork(const Presence* survivor);
 
  private:
   static constexpr uint64_t kNoDeadline = UINT64_MAX;

@@ -35,6 +35,34 @@ TEST(a_second_thread_starts_speculation_and_its_exit_ends_it) {
   EXPECT_EQ(total, 2 + added);
 }
 
+static test_flag has_the_lease, may_leave;
+
+static void cancel_an_addition(void* unused) {
+  (void)unused;
+  if (TM_TRY()) {
+    TM_WRITE(total, TM_READ(total) + 1);
+    TM_CANCEL();
+  }
+  EXPECT_EQ(total, 1);
+}
+
+static void fork_beside_the_owner(const test_thread* self) {
+  if (self->id == 0) {
+    add_one();
+    raise_flag(&has_the_lease);
+    await_flag(&may_leave);
+    return;
+  }
+  await_flag(&has_the_lease);
+  const child_result child = run_forked(cancel_an_addition, NULL);
+  raise_flag(&may_leave);
+  EXPECT_EXIT(child, 0);
+}
+
+TEST(a_child_does_not_inherit_the_lease_of_a_thread_that_is_gone) {
+  run_plain_threads(2, fork_beside_the_owner, NULL);
+}
+
 static void add_in_order(const test_thread* self) {
   for (int position = 1 + self->id; position <= 20; position += self->count) {
     TM_BEGIN_ORD(position);

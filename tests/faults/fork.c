@@ -55,6 +55,26 @@ LOOP_TEST(a_thread_forks_while_others_run_transactions, 4) {
   EXPECT_EQ(audit(), transfers);
 }
 
+static test_flag is_irrevocable, has_tried;
+
+static void fork_or_want_to_run_alone(const test_thread* self) {
+  if (self->id != 0) await_flag(&is_irrevocable);
+  TM_BEGIN();
+  TM_IRREVOCABLE();
+  if (self->id == 0) {
+    raise_flag(&is_irrevocable);
+    await_flag_briefly(&has_tried);
+    const child_result child = run_forked(finish_in_child, (void*)self);
+    EXPECT_EXIT(child, EXIT_SUCCESS);
+  }
+  TM_END();
+  raise_flag(&has_tried);
+}
+
+TEST(a_child_is_not_kept_out_by_a_thread_that_was_waiting_to_run_alone) {
+  run_plain_threads(2, fork_or_want_to_run_alone, NULL);
+}
+
 static void do_nothing(void* unused) { (void)unused; }
 
 static void fork_inside(void* word) {
