@@ -103,6 +103,7 @@ tm_sources = files(
   'runtime/registry.cpp',
   'runtime/retry.cpp',
   'runtime/rivals.cpp',
+  'runtime/rollback.cpp',
   'runtime/savepoints.cpp',
   'runtime/scopes.cpp',
   'runtime/setting_table.cpp',

@@ -24,6 +24,9 @@ extern const Engine kHtmSimEngine;
 extern const Engine kHybridEngine;
 extern const Engine kLockEngine;
 
+// For the auto engine: hybrid if it would have hardware to run on, or null.
+const Engine* engine_for_working_hardware();
+
 struct EngineRow {
   const char* name;
   const char* alias;  // or null

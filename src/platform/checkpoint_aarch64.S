@@ -1,4 +1,6 @@
 /* See checkpoint_x86_64.S for what the three functions do. */
+#include "platform/functions.inc"
+
         .text
 
         /* `pair` is stp to save or ldp to restore. */
@@ -20,18 +22,6 @@
         mov     x10, sp
         str     x10, [x9]
         move_registers stp, x9
-        .endm
-
-        .macro  function name
-        .globl  \name
-        .type   \name, %function
-        .p2align 4
-\name:  .cfi_startproc
-        .endm
-
-        .macro  end name
-        .cfi_endproc
-        .size   \name, . - \name
         .endm
 
         function tm_begin

@@ -1,4 +1,6 @@
 /* See checkpoint_x86_64.S for what the three functions do. ELFv2 ABI. */
+#include "platform/functions.inc"
+
         .abiversion 2
         .text
 
@@ -23,21 +25,6 @@
         mfcr    0
         std     0, 24(11)
         move_registers std, stfd, stvx, 11
-        .endm
-
-        .macro  function name
-        .globl  \name
-        .type   \name, @function
-        .p2align 4
-\name:  .cfi_startproc
-        addis   2, 12, .TOC. - \name@ha
-        addi    2, 2, .TOC. - \name@l
-        .localentry \name, . - \name
-        .endm
-
-        .macro  end name
-        .cfi_endproc
-        .size   \name, . - \name
         .endm
 
         function tm_begin

@@ -1,6 +1,8 @@
 /* tm_begin(self, ...) saves its caller's registers in self->checkpoint and continues in
  * libtm_begin with the same arguments. libtm_private_checkpoint does the same, but continues in
  * its fifth argument. */
+#include "platform/functions.inc"
+
         .text
 
         .macro  save_checkpoint
@@ -15,18 +17,6 @@
         mov     %r13, 40(%rax)
         mov     %r14, 48(%rax)
         mov     %r15, 56(%rax)
-        .endm
-
-        .macro  function name
-        .globl  \name
-        .type   \name, @function
-        .p2align 4
-\name:  .cfi_startproc
-        .endm
-
-        .macro  end name
-        .cfi_endproc
-        .size   \name, . - \name
         .endm
 
         function tm_begin

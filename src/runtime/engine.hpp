@@ -23,7 +23,8 @@ struct Access {
 struct HardwareAttempt {
   bool (*try_take_turn)(Transaction&);
   void (*take_turn)(Transaction&);
-  bool tracks_plain_accesses;  // false for a model
+  bool (*has_written)(const Transaction&);  // its stores are in no log
+  bool tracks_plain_accesses;               // false for a model
 };
 
 struct Engine {

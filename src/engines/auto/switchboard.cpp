@@ -1,8 +1,6 @@
 #include "engines/auto/switchboard.hpp"
 
 #include "engines/engines.hpp"
-#include "engines/htm/accesses.hpp"
-#include "engines/htm/choice.hpp"
 #include "engines/parts/versions.hpp"
 #include "runtime/direct.hpp"
 #include "runtime/reclamation.hpp"
@@ -30,7 +28,8 @@ void commit_as_owner(Transaction& tx) {
 template <Mode M>
 void counted_commit(Transaction& tx) {
   const bool writes =
-      !tx.undo().empty() || has_updates(tx) || (tx.flags & Transaction::kDeclaredWriter) != 0;
+      !tx.undo().empty() || has_updates(tx) || (tx.flags & Transaction::kDeclaredWriter) != 0 ||
+      (M == Mode::hardware && tx.hardware != nullptr && tx.hardware->has_written(tx));
   originals[static_cast<size_t>(M)]->commit(tx);
   tx.counters[commits_of(M)].add();
   tx.counters[Event::auto_writing_commits].add(writes ? 1 : 0);
@@ -48,8 +47,7 @@ constexpr void (*kCountedCommits[kModes])(Transaction&) = {
 }  // namespace
 
 void Switchboard::start() {
-  originals[static_cast<size_t>(Mode::hardware)] = htm::engine_for_working_hardware();
-  originals[static_cast<size_t>(Mode::hardware)] = htm::engine_for_working_hardware();
+  originals[static_cast<size_t>(Mode::hardware)] = engine_for_working_hardware();
   for (size_t i = 0; i < kModes; ++i) {
     if (originals[i] == nullptr) continue;
     if (originals[i]->start != nullptr) originals[i]->start();

@@ -106,8 +106,10 @@ void take_turn_in_hardware(Transaction& tx) {
   abort_attempt(tx, Abort::out_of_turn);
 }
 
-constexpr HardwareAttempt kOnRealHardware{ask_while_suspended<false>, take_turn_in_hardware, true};
-constexpr HardwareAttempt kOnModel{ask_while_suspended<false>, take_turn_in_hardware, false};
+constexpr HardwareAttempt kOnRealHardware{ask_while_suspended<false>, take_turn_in_hardware,
+                                          has_written, true};
+constexpr HardwareAttempt kOnModel{ask_while_suspended<false>, take_turn_in_hardware, has_written,
+                                   false};
 
 // ---- Begin ----
 

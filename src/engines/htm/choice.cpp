@@ -2,7 +2,6 @@
 
 #include <pthread.h>
 
-#include "engines/engines.hpp"
 #include "engines/htm/model.hpp"
 #include "platform/message.hpp"
 #include "runtime/settings.hpp"
@@ -45,10 +44,6 @@ void use_hardware(Hardware* chosen, const char* engine_name, const char* fallbac
 
 bool can_run_plain_code_ahead() {
   return hardware != nullptr && hardware->abilities().suspends && !hardware->abilities().is_model;
-}
-
-const Engine* engine_for_working_hardware() {
-  return hardware_for_hybrid() != nullptr ? &kHybridEngine : nullptr;
 }
 
 }  // namespace libtm::core::htm

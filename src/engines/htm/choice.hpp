@@ -21,7 +21,4 @@ void use_hardware(Hardware* chosen, const char* engine_name, const char* fallbac
 // Engine::runs_plain_code_ahead.
 bool can_run_plain_code_ahead();
 
-// For the auto engine: hybrid if it would have hardware to run on, or null.
-const Engine* engine_for_working_hardware();
-
 }  // namespace libtm::core::htm

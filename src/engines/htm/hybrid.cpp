@@ -106,6 +106,10 @@ void rollback(Transaction& tx) {
 
 }  // namespace
 
+const Engine* engine_for_working_hardware() {
+  return hardware_for_hybrid() != nullptr ? &kHybridEngine : nullptr;
+}
+
 constinit const Engine kHybridEngine{
     .start = [] { use_hardware(hardware_for_hybrid(), "hybrid", "NOrec alone"); },
     .begin = begin,

@@ -1,0 +1,17 @@
+/* Assembler macros that open and close a global function, on any of the three CPUs. */
+        .macro  function name
+        .globl  \name
+        .type   \name, %function
+        .p2align 4
+\name:  .cfi_startproc
+#if defined(__powerpc64__)
+        addis   2, 12, .TOC. - \name@ha
+        addi    2, 2, .TOC. - \name@l
+        .localentry \name, . - \name
+#endif
+        .endm
+
+        .macro  end name
+        .cfi_endproc
+        .size   \name, . - \name
+        .endm
