@@ -79,9 +79,11 @@ uint64_t read(Transaction& tx, const void* address, size_t size) {
 void write(Transaction& tx, void* address, uint64_t bits, size_t size) {
   uint64_t* stripe = tm_stripe_of(&tx, address);
   const LockWord word = LockWord::at(stripe);
-  if (word.owner() != tx.number &&
-      (word.bits() > tx.snapshot || !try_lock(tx, stripe, word, word.owned_by(tx.number)))) {
-    acquire_slowly(tx, stripe);
+  if (word.owner() != tx.number) {
+    prefetch_for_write(address);  // so that its miss overlaps the lock's
+    if (word.bits() > tx.snapshot || !try_lock(tx, stripe, word, word.owned_by(tx.number))) {
+      acquire_slowly(tx, stripe);
+    }
   }
   log_undo(tx, address, size);
   store_shared(address, bits, size);

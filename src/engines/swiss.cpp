@@ -72,7 +72,10 @@ void acquire(Transaction& tx, uint64_t* stripe) {
 
 void write(Transaction& tx, void* address, uint64_t bits, size_t size) {
   uint64_t* stripe = tm_stripe_of(&tx, address);
-  if (LockWord::at(stripe).owner() != tx.number) acquire(tx, stripe);
+  if (LockWord::at(stripe).owner() != tx.number) {
+    prefetch_for_write(address);  // so that its miss overlaps the lock's
+    acquire(tx, stripe);
+  }
   tx.updates.write(address, bits, size);
 }
 

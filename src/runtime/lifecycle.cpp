@@ -7,6 +7,7 @@
 #include "runtime/attempt.hpp"
 #include "runtime/misaligned.hpp"
 #include "runtime/profile/profile.hpp"
+#include "runtime/reclamation.hpp"
 #include "runtime/solo.hpp"
 #include "runtime/turns.hpp"
 
@@ -68,7 +69,8 @@ using T = Transaction;
     is_quiet = true;
   }
   tx.scope = nullptr;  // an action's transactions are not nested in it
-  if ((tx.flags & T::kHasActions) != 0) run_commit_actions(tx, is_quiet);
+  if ((tx.flags & T::kHasActions) != 0)
+    run_commit_actions(tx, is_quiet || nobody_can_read_unlinked());
 }
 
 // These return what tm_begin does, so that libtm_begin needs no stack frame.

@@ -63,13 +63,19 @@ void a_thread_left_alone_runs_directly(void** /*state*/) {
   assert_true(chooser.for_company(false) == Mode::eager);
 }
 
-void ordered_transactions_never_run_serially(void** /*state*/) {
+void ordered_transactions_get_the_better_engine_with_one_writer(void** /*state*/) {
   Simulation simulation;
   simulation.run(100, 2000, 1000);
+  simulation.chooser.allow(Mode::redux_ts);
+  simulation.chooser.allow(Mode::norec);
+  int on_norec = 0;
   for (int i = 0; i < 1000; ++i) {
-    simulation.mode = simulation.chooser.after(simulation.mode, {kMillisecond, 1000, 2, true});
-    assert_true(simulation.mode == Mode::redux_ts);
+    const uint64_t progress = simulation.mode == Mode::norec ? 1500 : 1000;
+    simulation.mode = simulation.chooser.after(simulation.mode, {kMillisecond, progress, 2, true});
+    assert_true(simulation.mode == Mode::redux_ts || simulation.mode == Mode::norec);
+    on_norec += simulation.mode == Mode::norec ? 1 : 0;
   }
+  assert_true(on_norec > 950);
 }
 
 }  // namespace
@@ -81,7 +87,7 @@ int main() {
       cmocka_unit_test(a_change_of_workload_is_followed),
       cmocka_unit_test(polling_is_not_progress),
       cmocka_unit_test(a_thread_left_alone_runs_directly),
-      cmocka_unit_test(ordered_transactions_never_run_serially),
+      cmocka_unit_test(ordered_transactions_get_the_better_engine_with_one_writer),
   };
   return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -14,24 +14,34 @@ constexpr double kWindowsPerLostWindow = 150;
 constexpr unsigned kShortestRest = 12;
 constexpr unsigned kMostDoublings = 3;
 
+// Ordered commits are serial anyway, which the engines with one writer are built around; and a
+// lease would change hands at each.
+bool suits(Mode mode, bool is_ordered) {
+  return mode == Mode::norec || (mode == Mode::redux_ts) == is_ordered;
+}
+
+// Never much worse than any other.
+Mode safe_mode(bool is_ordered) { return is_ordered ? Mode::redux_ts : Mode::eager; }
+
 }  // namespace
 
 Mode Chooser::after(Mode mode, const Window& window) {
   if (mode == Mode::direct) return mode;
   lonely_windows_ = window.threads <= 1 ? lonely_windows_ + 1 : 0;
   if (lonely_windows_ >= kLonelyWindowsBeforeDirect) return Mode::direct;
-  if (window.is_ordered) return for_company(true);
-  if (window.progress < kEnoughProgress) return crown(Mode::eager);  // never much worse than any
+  if (window.progress < kEnoughProgress || !suits(mode, window.is_ordered) ||
+      !suits(incumbent_, window.is_ordered)) {
+    return crown(safe_mode(window.is_ordered));
+  }
   ++windows_;
   const double rate =
       static_cast<double>(window.progress) / static_cast<double>(window.nanoseconds);
-  return mode == incumbent_ ? after_incumbent(rate) : after_trial(mode, rate);
+  return mode == incumbent_ ? after_incumbent(rate, window.is_ordered) : after_trial(mode, rate);
 }
 
-// Ordered commits are serial anyway, which is what ReduxSTM is built around.
 Mode Chooser::for_company(bool is_ordered) {
   lonely_windows_ = 0;
-  return crown(is_ordered ? Mode::redux_ts : incumbent_);
+  return crown(suits(incumbent_, is_ordered) ? incumbent_ : safe_mode(is_ordered));
 }
 
 // A lease would change hands at every barrier, so the serial mode gets a long rest.
@@ -42,12 +52,13 @@ Mode Chooser::for_running_ahead() {
   return for_company(false);
 }
 
-Mode Chooser::after_incumbent(double rate) {
+Mode Chooser::after_incumbent(double rate, bool is_ordered) {
   incumbent_rate_ = ++incumbent_windows_ <= 2 ? rate : (incumbent_rate_ + rate) / 2;
   if (incumbent_windows_ < kWindowsBeforeTrial) return incumbent_;
   for (size_t i = 0; i < kModes; ++i) {
     const Challenger& challenger = challengers_[i];
-    if (challenger.is_allowed && i != index(incumbent_) && challenger.due_at <= windows_) {
+    if (challenger.is_allowed && i != index(incumbent_) &&
+        suits(static_cast<Mode>(i), is_ordered) && challenger.due_at <= windows_) {
       return static_cast<Mode>(i);
     }
   }

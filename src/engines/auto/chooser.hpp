@@ -50,7 +50,7 @@ class Chooser {
 
   static size_t index(Mode mode) { return static_cast<size_t>(mode); }
 
-  Mode after_incumbent(double rate);
+  Mode after_incumbent(double rate, bool is_ordered);
   Mode after_trial(Mode challenger, double rate);
   Mode crown(Mode mode);
 
