@@ -2,6 +2,7 @@
 
 #include <linux/futex.h>
 #include <sched.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -16,8 +17,10 @@
 namespace libtm::core {
 namespace {
 
-constexpr unsigned kSpins = 150;           // of about 20 ns
-constexpr uint64_t kYieldingNs = 200'000;  // longer than waking an idle core takes
+constexpr unsigned kSpins = 150;  // of about 20 ns
+// Longer than waking an idle core takes on a busy hypervisor, or two threads that take turns would
+// each fall asleep while the other wakes.
+constexpr uint64_t kYieldingNs = 3'000'000;
 constexpr uint64_t kFirstTimeoutNs = 2'000'000;
 constexpr uint64_t kLongestTimeoutNs = 100'000'000;
 constexpr uint64_t kShortestSleepNs = 50'000;
@@ -25,6 +28,14 @@ constexpr uint64_t kShortestSleepNs = 50'000;
 // Relaxed: both are only hints.
 std::atomic<uint64_t> stall_ns{0};
 std::atomic<uint64_t> no_yields_until{0};
+
+// Since the last call. A hypervisor that takes the whole core away causes no switch.
+bool has_been_switched_out() {
+  [[gnu::tls_model("initial-exec")]] static constinit thread_local long switches = 0;
+  rusage usage{};
+  getrusage(RUSAGE_THREAD, &usage);
+  return std::exchange(switches, usage.ru_nivcsw) != usage.ru_nivcsw;
+}
 
 // A yield costs little on a core of one's own, and on a shared one it lets the awaited thread run.
 // But one that reaches a long-running thread loses a whole time slice. If that keeps happening, all
@@ -38,7 +49,7 @@ void yield(uint64_t now) {
   const uint64_t taken = now_ns() - now;
   if (taken < kSlowYieldNs) {
     if (suspicion != 0) --suspicion;
-  } else if (std::exchange(suspicion, kQuickYieldsToForgive) != 0) {
+  } else if (has_been_switched_out() && std::exchange(suspicion, kQuickYieldsToForgive) != 0) {
     no_yields_until.store(now + kRestPerSlowNs * taken, std::memory_order_relaxed);
   }
 }
