@@ -66,8 +66,9 @@ enum class Event {
   auto_switches,
   auto_threads_held_back,
   auto_writing_commits,
-  auto_commits_direct,  // and the next five: in the order of the auto engine's modes
+  auto_commits_direct,
   auto_commits_serial,
+  auto_commits_lock,
   auto_commits_eager,
   auto_commits_redux_ts,
   auto_commits_norec,
@@ -97,6 +98,7 @@ inline constexpr const char* kEventNames[] = {
     "auto_writing_commits",
     "auto_commits_direct",
     "auto_commits_serial",
+    "auto_commits_lock",
     "auto_commits_eager",
     "auto_commits_redux_ts",
     "auto_commits_norec",

@@ -10,8 +10,8 @@ namespace {
 using namespace parsers;
 using S = Settings;
 
-constexpr const char* kAutoModes[] = {"measured", "random", "serial",  "eager",
-                                      "redux-ts", "norec",  "hardware"};
+constexpr const char* kAutoModes[] = {"measured", "random",   "serial", "lock",
+                                      "eager",    "redux-ts", "norec",  "hardware"};
 constexpr const char* kConsistencies[] = {"opacity", "vwc", "serializable"};
 constexpr const char* kHtmUses[] = {"auto", "off", "model", "force"};
 constexpr const char* kHtmModels[] = {"power8", "tsx"};

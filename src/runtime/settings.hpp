@@ -14,7 +14,7 @@
 namespace libtm::core {
 
 enum class Consistency { opacity, vwc, serializable };
-enum class AutoMode { measured, random, serial, eager, redux_ts, norec, hardware };
+enum class AutoMode { measured, random, serial, lock, eager, redux_ts, norec, hardware };
 enum class HtmUse { automatic, off, model, force };
 enum class HtmModel { power8, tsx };
 enum class StatsFormat { off, text, json };

@@ -16,16 +16,14 @@ namespace libtm::core {
 struct SoloTerms {
   uint64_t ordinary_begin_mask;  // attempts whose number has none of these bits go to the engine
   Event commits;                 // counted beside Event::commits
+  bool counts_writers;           // for an engine that measures their rate
 };
 
 extern constinit SoloTerms solo_terms;
 
 inline void count_solo_commit(Transaction& tx) {
   tx.counters[solo_terms.commits].add();
-  if (solo_terms.commits == Event::auto_commits_direct) return;
-  if (!tx.undo().empty() || !tx.updates.empty() || (tx.flags & Transaction::kDeclaredWriter) != 0) {
-    tx.counters[Event::auto_writing_commits].add();
-  }
+  if (solo_terms.counts_writers && tx.has_written()) tx.counters[Event::auto_writing_commits].add();
 }
 
 // Of a thread at depth 0, for a transaction without a sequencer.

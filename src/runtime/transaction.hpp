@@ -90,6 +90,11 @@ struct Transaction : tm_thread {
     return place < start.checkpoint.stack_pointer ? place : 0;
   }
 
+  // As far as the undo log, the update set or the compiler tell.
+  bool has_written() {
+    return !undo().empty() || !updates.empty() || (flags & kDeclaredWriter) != 0;
+  }
+
   bool is_irrevocable() const { return (flags & kIrrevocable) != 0; }
   bool runs_ahead() const { return (flags & kAhead) != 0; }
   bool is_doomed() const { return (layers & kDoomedLayer) != 0; }

@@ -99,7 +99,8 @@ TEST(the_report_shows_every_mode_that_ran) {
   const char* settings[] = {"TM_AUTO_MODE=random", "TM_STATS=1", NULL};
   const child_result child = run_self("two_threads_add", settings);
   EXPECT_EXIT(child, 0);
-  const char* lines[] = {"auto_switches",      "auto_commits_direct",   "auto_commits_serial",
-                         "auto_commits_eager", "auto_commits_redux_ts", "auto_commits_norec"};
+  const char* lines[] = {"auto_switches",     "auto_commits_direct", "auto_commits_serial",
+                         "auto_commits_lock", "auto_commits_eager",  "auto_commits_redux_ts",
+                         "auto_commits_norec"};
   for (int i = 0; i < LENGTH_OF(lines); i++) EXPECT_CONTAINS(child.err, lines[i]);
 }

@@ -46,8 +46,9 @@ bool is_ordered(const Transaction& tx) {
 }
 
 Mode pinned_mode() {
-  return static_cast<Mode>(static_cast<int>(settings.auto_mode) -
-                           static_cast<int>(AutoMode::serial) + static_cast<int>(Mode::serial));
+  constexpr size_t kOffset = static_cast<size_t>(AutoMode::serial) - index_of(Mode::serial);
+  static_assert(static_cast<size_t>(AutoMode::hardware) - kOffset == kModes - 1);
+  return static_cast<Mode>(static_cast<size_t>(settings.auto_mode) - kOffset);
 }
 
 Mode random_mode(Transaction& tx) {
@@ -119,12 +120,18 @@ Mode mode_for_newcomer(Transaction& tx) {
   return mode == Mode::direct || is_ordered(tx) ? chooser.for_company(is_ordered(tx)) : mode;
 }
 
-// An owner cannot run ahead of a barrier, since the threads that it waits for must get in.
+// A transaction that runs alone cannot run ahead of a barrier: those that it waits for must get in.
 bool needs_company(const Transaction& tx) {
   return tx.runs_ahead() && is_measured() && registry.has_company();
 }
 
-// Outside the gate, for a thread that is not the owner in a mode that has one.
+bool must_join(const Transaction& tx) {
+  const Mode mode = switchboard.mode();
+  if (is_speculative(mode)) return false;
+  return (has_owner(mode) && switchboard.owner() != &tx) || needs_company(tx);
+}
+
+// Outside the gate: takes over from the owner, or changes to a mode with room for this thread.
 void join(Transaction& tx) {
   const bool queues =
       switchboard.mode() == Mode::serial && !is_ordered(tx) && !tx.ticket.holds_turn;
@@ -134,7 +141,7 @@ void join(Transaction& tx) {
     if (is_review_due(tx)) review(tx);  // the owner's transactions may be too long to get to it
   }
   deciding.lock();
-  if (!switchboard.is_speculative() && (switchboard.owner() != &tx || needs_company(tx))) {
+  if (must_join(tx)) {
     const Mode mode = mode_for_newcomer(tx);
     gate.close();
     switch_to(mode, tx);
@@ -152,8 +159,8 @@ bool should_sit_out(const Transaction& tx) {
   if (is_review_due(tx)) step_outside(tx, [&] { review(tx); });
   if (should_sit_out(tx)) step_outside(tx, [&] { sit_out(tx, should_sit_out); });
   versions.wrap_around_if_due(tx);  // here, since the mode may change meanwhile
-  while (!switchboard.is_speculative()) {
-    if (switchboard.owner() != &tx || needs_company(tx)) {
+  while (!is_speculative(switchboard.mode())) {
+    if (must_join(tx)) {
       step_outside(tx, [&] { join(tx); });
     } else if (try_take_turn(tx)) {
       // After TM_RESTART the program may be waiting for a thread that is waiting for the lease.
@@ -172,12 +179,13 @@ void begin(Transaction& tx) {
       (tx.presence.status().attempts() & review_mask.load(std::memory_order_relaxed)) != 0 &&
       (tx.flags & Transaction::kRetried) == 0;
   if (is_routine) [[likely]] {
-    const Transaction* owner = switchboard.owner();
-    if (owner == &tx && tx.sequencer == nullptr) {
+    if (switchboard.owner() == &tx && tx.sequencer == nullptr) {
       tx.engine = &switchboard.engine();
       return tx.use(kDirectAccess);
     }
-    if (owner == nullptr && switchboard.is_speculative() && !Versions::is_due_to_wrap(tx)) {
+    const Mode mode = switchboard.mode();
+    if (is_speculative(mode) ? !Versions::is_due_to_wrap(tx)
+                             : mode == Mode::lock && tx.sequencer == nullptr) {
       tx.engine = &switchboard.engine();
       return tx.engine->begin(tx);
     }
@@ -187,7 +195,7 @@ void begin(Transaction& tx) {
 
 void start() {
   switchboard.start();
-  for (size_t i = static_cast<size_t>(Mode::serial); i < kModes; ++i) {
+  for (size_t i = index_of(Mode::serial); i < kModes; ++i) {
     if (switchboard.is_available(static_cast<Mode>(i))) chooser.allow(static_cast<Mode>(i));
   }
   const bool is_random = settings.auto_mode == AutoMode::random;

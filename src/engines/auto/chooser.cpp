@@ -44,11 +44,13 @@ Mode Chooser::for_company(bool is_ordered) {
   return crown(suits(incumbent_, is_ordered) ? incumbent_ : safe_mode(is_ordered));
 }
 
-// A lease would change hands at every barrier, so the serial mode gets a long rest.
+// Only a speculative mode can run ahead, so the others get a long rest.
 Mode Chooser::for_running_ahead() {
   constexpr uint64_t kRest = 1000;
-  challengers_[index(Mode::serial)].due_at = windows_ + kRest;
-  if (incumbent_ == Mode::serial) incumbent_ = Mode::eager;
+  for (const Mode mode : {Mode::serial, Mode::lock}) {
+    challengers_[index_of(mode)].due_at = windows_ + kRest;
+  }
+  if (!is_speculative(incumbent_)) incumbent_ = Mode::eager;
   return for_company(false);
 }
 
@@ -57,7 +59,7 @@ Mode Chooser::after_incumbent(double rate, bool is_ordered) {
   if (incumbent_windows_ < kWindowsBeforeTrial) return incumbent_;
   for (size_t i = 0; i < kModes; ++i) {
     const Challenger& challenger = challengers_[i];
-    if (challenger.is_allowed && i != index(incumbent_) &&
+    if (challenger.is_allowed && i != index_of(incumbent_) &&
         suits(static_cast<Mode>(i), is_ordered) && challenger.due_at <= windows_) {
       return static_cast<Mode>(i);
     }
@@ -67,13 +69,13 @@ Mode Chooser::after_incumbent(double rate, bool is_ordered) {
 
 Mode Chooser::after_trial(Mode challenger, double rate) {
   const double share = rate / incumbent_rate_;
-  Challenger& record = challengers_[index(challenger)];
+  Challenger& record = challengers_[index_of(challenger)];
   if (share >= (++trial_windows_ == 1 ? kHopeless : kClearWin)) {
     if (trial_windows_ < kWindowsOfTrial) return challenger;
     record.losses = 0;
     // An early rematch corrects a win that was only a change in the workload.
-    challengers_[index(incumbent_)].losses = 0;
-    challengers_[index(incumbent_)].due_at = windows_ + kShortestRest / 2;
+    challengers_[index_of(incumbent_)].losses = 0;
+    challengers_[index_of(incumbent_)].due_at = windows_ + kShortestRest / 2;
     return crown(challenger);
   }
   const double lost_windows = std::max(0.0, 1 - share) * trial_windows_;

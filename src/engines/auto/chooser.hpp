@@ -1,21 +1,11 @@
 // The auto engine's policy: which mode to run next, from how the last window of time went.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 
+#include "engines/auto/mode.hpp"
+
 namespace libtm::core {
-
-enum class Mode {
-  direct,    // one thread is running transactions, in place
-  serial,    // several are, in place, one at a time for a lease each
-  eager,     // the eager engine
-  redux_ts,  // the redux-ts engine
-  norec,     // the norec engine
-  hardware,  // hardware transactions
-};
-
-inline constexpr size_t kModes = 6;
 
 struct Window {
   uint64_t nanoseconds;
@@ -31,14 +21,14 @@ class Chooser {
  public:
   static constexpr uint64_t kEnoughProgress = 100;  // for a window's rate to mean something
 
-  void allow(Mode mode) { challengers_[index(mode)].is_allowed = true; }
+  void allow(Mode mode) { challengers_[index_of(mode)].is_allowed = true; }
 
   Mode after(Mode mode, const Window& window);
 
   // When a second thread arrives in direct mode, or an ordered transaction in serial mode.
   Mode for_company(bool is_ordered);
 
-  // When a transaction runs ahead of a barrier in a mode that has an owner.
+  // When a transaction runs ahead of a barrier in a mode that does not speculate.
   Mode for_running_ahead();
 
  private:
@@ -47,8 +37,6 @@ class Chooser {
     unsigned losses = 0;  // in a row
     uint64_t due_at = 0;  // a value of windows_
   };
-
-  static size_t index(Mode mode) { return static_cast<size_t>(mode); }
 
   Mode after_incumbent(double rate, bool is_ordered);
   Mode after_trial(Mode challenger, double rate);

@@ -13,12 +13,24 @@ constinit Switchboard switchboard;
 
 namespace {
 
-constinit const Engine* originals[kModes] = {&kDirectEngine, &kDirectEngine, &kEagerEngine,
-                                             &kReduxTsEngine, &kNorecEngine};
+alignas(kCacheLine) constinit Mutex mode_lock{"the lock of the auto engine's lock mode"};
 
-constexpr Event commits_of(Mode mode) {
-  return static_cast<Event>(static_cast<int>(Event::auto_commits_direct) + static_cast<int>(mode));
-}
+// Unlike the lock engine it waits inside the gate, where the mode cannot change.
+constexpr Engine kLockModeEngine{
+    .begin =
+        [](Transaction& tx) {
+          mode_lock.lock();
+          tx.use(kDirectAccess);
+        },
+    .commit =
+        [](Transaction& tx) {
+          commit_directly(tx);
+          mode_lock.unlock();
+        },
+    .rollback = [](Transaction& /*tx*/) { mode_lock.unlock(); },
+    .after_fork = [] { mode_lock.reset(); },
+    .runs_alone = true,
+};
 
 void commit_as_owner(Transaction& tx) {
   count_solo_commit(tx);
@@ -26,33 +38,45 @@ void commit_as_owner(Transaction& tx) {
 }
 
 template <Mode M>
+void counted_commit(Transaction& tx);
+
+struct Line {
+  const Engine* engine;
+  void (*commit)(Transaction&);
+  Event commits;
+};
+
+// In the order of Mode.
+constinit Line lines[kModes] = {
+    {&kDirectEngine, commit_as_owner, Event::auto_commits_direct},
+    {&kDirectEngine, commit_as_owner, Event::auto_commits_serial},
+    {&kLockModeEngine, counted_commit<Mode::lock>, Event::auto_commits_lock},
+    {&kEagerEngine, counted_commit<Mode::eager>, Event::auto_commits_eager},
+    {&kReduxTsEngine, counted_commit<Mode::redux_ts>, Event::auto_commits_redux_ts},
+    {&kNorecEngine, counted_commit<Mode::norec>, Event::auto_commits_norec},
+    {nullptr, counted_commit<Mode::hardware>, Event::auto_commits_hardware},
+};
+
+template <Mode M>
 void counted_commit(Transaction& tx) {
+  const Line& line = lines[index_of(M)];
   const bool writes =
-      !tx.undo().empty() || has_updates(tx) || (tx.flags & Transaction::kDeclaredWriter) != 0 ||
+      tx.has_written() || has_queue(tx) ||
       (M == Mode::hardware && tx.hardware != nullptr && tx.hardware->has_written(tx));
-  originals[static_cast<size_t>(M)]->commit(tx);
-  tx.counters[commits_of(M)].add();
+  line.engine->commit(tx);
+  tx.counters[line.commits].add();
   tx.counters[Event::auto_writing_commits].add(writes ? 1 : 0);
 }
-
-constexpr void (*kCountedCommits[kModes])(Transaction&) = {
-    commit_as_owner,
-    commit_as_owner,
-    counted_commit<Mode::eager>,
-    counted_commit<Mode::redux_ts>,
-    counted_commit<Mode::norec>,
-    counted_commit<Mode::hardware>,
-};
 
 }  // namespace
 
 void Switchboard::start() {
-  originals[static_cast<size_t>(Mode::hardware)] = engine_for_working_hardware();
+  lines[index_of(Mode::hardware)].engine = engine_for_working_hardware();
   for (size_t i = 0; i < kModes; ++i) {
-    if (originals[i] == nullptr) continue;
-    if (originals[i]->start != nullptr) originals[i]->start();
-    engines_[i] = *originals[i];
-    engines_[i].commit = kCountedCommits[i];
+    if (lines[i].engine == nullptr) continue;
+    engines_[i] = *lines[i].engine;
+    engines_[i].commit = lines[i].commit;
+    if (engines_[i].start != nullptr) engines_[i].start();
   }
 }
 
@@ -62,11 +86,12 @@ void Switchboard::set(Mode mode, Transaction& tx) {
   // write.
   if (this->mode() == Mode::eager) versions.tick();
   mode_.store(mode, std::memory_order_relaxed);
-  engine_.store(&engines_[static_cast<size_t>(mode)], std::memory_order_relaxed);
-  owner_.store(is_speculative() ? nullptr : &tx, std::memory_order_relaxed);
-  attempts_may_overlap.store(is_speculative());
-  solo_terms.commits = commits_of(mode);
-  gate.lease_to(is_speculative() || settings.profile ? nullptr : &tx.presence);
+  engine_.store(&engines_[index_of(mode)], std::memory_order_relaxed);
+  owner_.store(has_owner(mode) ? &tx : nullptr, std::memory_order_relaxed);
+  attempts_may_overlap.store(is_speculative(mode));
+  solo_terms.commits = lines[index_of(mode)].commits;
+  solo_terms.counts_writers = mode != Mode::direct;
+  gate.lease_to(has_owner(mode) && !settings.profile ? &tx.presence : nullptr);
 }
 
 void Switchboard::after_fork() {

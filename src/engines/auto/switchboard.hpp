@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "engines/auto/chooser.hpp"
+#include "engines/auto/mode.hpp"
 #include "platform/cpu.hpp"
 #include "runtime/transaction.hpp"
 
@@ -14,14 +14,11 @@ namespace libtm::core {
 class alignas(kCacheLine) Switchboard {
  public:
   void start();
-  bool is_available(Mode mode) const {
-    return engines_[static_cast<size_t>(mode)].commit != nullptr;
-  }
+  bool is_available(Mode mode) const { return engines_[index_of(mode)].commit != nullptr; }
 
   Mode mode() const { return mode_.load(std::memory_order_relaxed); }
-  bool is_speculative() const { return mode() > Mode::serial; }
 
-  // The only thread that may run; null in a speculative mode.
+  // The only thread that may run; null in a mode without an owner.
   Transaction* owner() const { return owner_.load(std::memory_order_relaxed); }
 
   // The mode's engine, with commits counted.

@@ -23,6 +23,7 @@ const Add kVariants[] = {
     Variant{"auto", "TM_AUTO_MODE=random TM_CLOCK_LIMIT=16 TM_LOCK_TABLE_SIZE=2"},
     Variant{"auto", "TM_AUTO_MODE=random TM_PRIVATIZATION=1 TM_RETRY_LIMIT=2"},
     Variant{"auto", "TM_AUTO_MODE=serial"},
+    Variant{"auto", "TM_AUTO_MODE=lock"},
     Variant{"auto", "EXPLORER_ONE_CPU=1"},
     Variant{"auto swiss", "TM_SEQUENCER=round-robin"},
     Variant{"tpo", "TM_SEQUENCER=none"},
