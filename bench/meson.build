@@ -1,5 +1,3 @@
-fs = import('fs')
-
 bench_includes = include_directories('.')
 # Every variant of a kernel has to round alike, whatever the compiler makes of the code around it.
 bench_c_args = ['-ffp-contract=off']
@@ -27,13 +25,15 @@ workload_sources = files(
   'structures/list.c',
   'structures/objectgraph.c',
   'structures/rbtree.c',
+  'barriers/colouring.c',
+  'barriers/imbalance.c',
+  'barriers/livermore.c',
+  'barriers/stages.c',
+  'loops/carried.c',
+  'loops/readwrite.c',
 )
 
-foreach folder : ['barriers', 'loops', 'itm']
-  if fs.is_file(folder / 'meson.build')
-    subdir(folder)
-  endif
-endforeach
+subdir('itm')
 
 # As STAMP's own programs are, these are compiled twice: on libtm's <stm.h>, and on a plain one.
 stamp_workloads = []

@@ -1,5 +1,3 @@
-fs = import('fs')
-
 # Each example checks its own result and exits with 1 if it is wrong.
 foreach name, arguments : {'bank': [], 'histogram': files('../LICENSE'), 'ordered-loop': []}
   program = executable(name, name + '.c', dependencies: tm_dep)
@@ -9,8 +7,7 @@ foreach name, arguments : {'bank': [], 'histogram': files('../LICENSE'), 'ordere
   endforeach
 endforeach
 
-foreach folder : ['replay', 'sum', 'engine-tml', 'itm']
-  if fs.is_file(folder / 'meson.build')
-    subdir(folder)
-  endif
-endforeach
+subdir('replay')
+subdir('sum')
+subdir('engine-tml')
+subdir('itm')

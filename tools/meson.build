@@ -6,8 +6,5 @@ tm_info = executable(
   install_rpath: tool_rpath,
 )
 
-foreach tool : ['tm-bench', 'tm-trace']
-  if import('fs').is_file(tool / 'meson.build')
-    subdir(tool)
-  endif
-endforeach
+subdir('tm-bench')
+subdir('tm-trace')

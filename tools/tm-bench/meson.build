@@ -22,13 +22,13 @@ endforeach
 installed_home = '/'.join(bindir_to_prefix) / bench_home
 launcher = {'PYTHON': interpreter, 'VERSION': meson.project_version()}
 
-tm_bench = configure_file(
+configure_file(
   input: 'tm-bench.in',
   output: 'tm-bench',
   configuration: launcher + {
     'PACKAGE_DIR': meson.current_source_dir(),
     'COMMIT_DIR': '.',
-    'PROGRAM_DIRS': '..:../tm-info:../../bench',
+    'PROGRAM_DIRS': '..:../../bench',
   },
 )
 

@@ -1,1 +1,0 @@
-workload_sources += files('colouring.c', 'imbalance.c', 'livermore.c', 'stages.c')

@@ -1,1 +1,0 @@
-workload_sources += files('carried.c', 'readwrite.c')
