@@ -208,7 +208,7 @@ def _experiment(*layers: Table) -> Experiment:
 
 def _from_document(document: Table, name: str, overrides: Table) -> Plan:
     version = document.pop("format", FORMAT)
-    if version != FORMAT:
+    if version not in (FORMAT, str(FORMAT)):
         raise BenchError(f"format {version!r} is not known; this tm-bench reads format {FORMAT}")
     tables = document.pop("experiment", [{}])
     if not isinstance(tables, list) or not tables:
