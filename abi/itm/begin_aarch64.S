@@ -1,10 +1,8 @@
 /* See begin_x86_64.S. */
+#include "platform/functions.inc"
+
         .text
-        .globl  _ITM_beginTransaction
-        .type   _ITM_beginTransaction, %function
-        .p2align 4
-_ITM_beginTransaction:
-        .cfi_startproc
+        function _ITM_beginTransaction
         stp     x0, x30, [sp, -16]!
         .cfi_adjust_cfa_offset 16
         .cfi_rel_offset x30, 8
@@ -15,7 +13,6 @@ _ITM_beginTransaction:
         adrp    x4, itm_begin
         add     x4, x4, :lo12:itm_begin
         b       libtm_private_checkpoint
-        .cfi_endproc
-        .size   _ITM_beginTransaction, . - _ITM_beginTransaction
+        end     _ITM_beginTransaction
 
         .section .note.GNU-stack, "", %progbits

@@ -1,14 +1,9 @@
 /* See begin_x86_64.S. ELFv2 ABI: the caller is in another module, so it restores its own TOC. */
+#include "platform/functions.inc"
+
         .abiversion 2
         .text
-        .globl  _ITM_beginTransaction
-        .type   _ITM_beginTransaction, @function
-        .p2align 4
-_ITM_beginTransaction:
-        .cfi_startproc
-        addis   2, 12, .TOC. - _ITM_beginTransaction@ha
-        addi    2, 2, .TOC. - _ITM_beginTransaction@l
-        .localentry _ITM_beginTransaction, . - _ITM_beginTransaction
+        function _ITM_beginTransaction
         mflr    0
         std     0, 16(1)
         stdu    1, -48(1)
@@ -29,7 +24,6 @@ _ITM_beginTransaction:
         ld      12, libtm_private_checkpoint@got@l(12)
         mtctr   12
         bctr
-        .cfi_endproc
-        .size   _ITM_beginTransaction, . - _ITM_beginTransaction
+        end     _ITM_beginTransaction
 
         .section .note.GNU-stack, "", @progbits

@@ -1,11 +1,9 @@
 /* _ITM_beginTransaction(properties) has its caller's registers saved in the thread's checkpoint
  * and continues in itm_begin(self, properties). */
+#include "platform/functions.inc"
+
         .text
-        .globl  _ITM_beginTransaction
-        .type   _ITM_beginTransaction, @function
-        .p2align 4
-_ITM_beginTransaction:
-        .cfi_startproc
+        function _ITM_beginTransaction
         mov     %edi, %esi
         mov     tm_current@gottpoff(%rip), %rax
         mov     %fs:(%rax), %rdi
@@ -22,7 +20,6 @@ _ITM_beginTransaction:
         .cfi_adjust_cfa_offset -8
         mov     %rax, %rdi
         jmp     .Lsave
-        .cfi_endproc
-        .size   _ITM_beginTransaction, . - _ITM_beginTransaction
+        end     _ITM_beginTransaction
 
         .section .note.GNU-stack, "", @progbits

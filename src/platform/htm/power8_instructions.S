@@ -1,20 +1,9 @@
 /* The instructions behind power8.cpp. ELFv2 ABI; none of these needs the TOC. */
+#include "platform/functions.inc"
+
         .abiversion 2
         .machine power8
         .text
-
-        .macro  function name
-        .globl  \name
-        .hidden \name
-        .type   \name, @function
-        .p2align 4
-\name:  .cfi_startproc
-        .endm
-
-        .macro  end name
-        .cfi_endproc
-        .size   \name, . - \name
-        .endm
 
         /* A failure resumes after the tbegin with "equal" set in CR0. */
         .macro  begin rollback_only
@@ -26,26 +15,26 @@
         blr
         .endm
 
-        function libtm_tbegin
+        hidden_function libtm_tbegin
         begin   0
         end     libtm_tbegin
 
-        function libtm_tbegin_rollback_only
+        hidden_function libtm_tbegin_rollback_only
         begin   1
         end     libtm_tbegin_rollback_only
 
-        function libtm_tend
+        hidden_function libtm_tend
         tend.   0
         blr
         end     libtm_tend
 
-        function libtm_tabort
+        hidden_function libtm_tabort
         tabort. 3
         blr
         end     libtm_tabort
 
         /* An abort that never fires copies the transaction state to CR0. */
-        function libtm_is_transactional
+        hidden_function libtm_is_transactional
         tabortwci. 0, 0, 0
         li      3, 0
         blelr
@@ -55,7 +44,7 @@
 
         /* Calls r3(r4), a function of this library, on the stack at r5. While suspended it stores
          * nothing to the caller's stack. */
-        function libtm_call_suspended
+        hidden_function libtm_call_suspended
         mflr    0
         std     0, 16(1)
         std     31, -8(1)
