@@ -3,6 +3,7 @@
 #include <tm/access.h>
 
 #include "descriptor.hpp"
+#include "runtime/outside.hpp"
 #include "stamps.hpp"
 
 namespace libtm::tinystm {
@@ -13,9 +14,7 @@ inline void* plain(const volatile void* address) { return const_cast<void*>(addr
 template <class Step>
 void in_a_transaction(Step step) {
   if (core::current_if_inside() != nullptr) return step();
-  tm_begin(tm_registered_thread(), 0, 0, "(outside a transaction)");
-  step();
-  tm_end(tm_current);
+  core::as_own_transaction(0, [&](tm_thread* /*self*/) { step(); });
 }
 
 // Runs write() with all that a store to these bytes may need.

@@ -59,10 +59,7 @@ std::span<uint8_t> read_all(int file) {
     return {};
   }
   // Of anything but a log, the header is enough to refuse it.
-  char magic[kMagic.size()] = {};
-  const bool is_log =
-      pread(file, magic, sizeof magic, 0) > 0 && std::string_view(magic, sizeof magic) == kMagic;
-  const size_t size = is_log ? status.st_size : 0;
+  const size_t size = starts_with_magic(file) ? status.st_size : 0;
   auto* bytes = static_cast<uint8_t*>(malloc(size + 1));
   size_t filled = 0;
   while (bytes != nullptr && filled < size) {
@@ -77,6 +74,11 @@ std::span<uint8_t> read_all(int file) {
 }
 
 }  // namespace
+
+bool starts_with_magic(int file) {
+  char magic[kMagic.size()] = {};
+  return pread(file, magic, sizeof magic, 0) > 0 && std::string_view(magic, sizeof magic) == kMagic;
+}
 
 uint32_t add_to_checksum(uint32_t checksum, std::span<const uint8_t> bytes) {
   for (const uint8_t byte : bytes) checksum = (checksum ^ byte) * 0x01000193;

@@ -27,6 +27,8 @@ enum class Tag : uint64_t {
   commit = 8,  // plus the source
 };
 
+bool starts_with_magic(int file);
+
 // FNV-1a.
 inline constexpr uint32_t kFirstChecksum = 0x811c9dc5;
 uint32_t add_to_checksum(uint32_t checksum, std::span<const uint8_t> bytes);

@@ -26,10 +26,8 @@ constexpr size_t kLargestGrowth = size_t{16} << 20;
 
 bool is_empty_or_log(int file) {
   struct stat status {};
-  char magic[kMagic.size()] = {};
   if (fstat(file, &status) != 0 || !S_ISREG(status.st_mode)) return false;
-  return status.st_size == 0 || (pread(file, magic, sizeof magic, 0) > 0 &&
-                                 std::string_view(magic, sizeof magic) == kMagic);
+  return status.st_size == 0 || starts_with_magic(file);
 }
 
 }  // namespace
