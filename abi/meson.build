@@ -1,5 +1,2 @@
-foreach adapter : ['tinystm', 'itm']
-  if import('fs').is_file(adapter / 'meson.build')
-    subdir(adapter)
-  endif
-endforeach
+subdir('tinystm')
+subdir('itm')

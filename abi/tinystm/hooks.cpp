@@ -2,7 +2,6 @@
 
 #include <pthread.h>
 
-#include "descriptor.hpp"
 #include "include/mod_print.h"
 
 namespace libtm::tinystm {

@@ -1,11 +1,13 @@
 #include <tm/mutex.h>
 
+#include <atomic>
 #include <cerrno>
 
-#include "api/checks.hpp"
 #include "api/loading.hpp"
 #include "engines/htm/choice.hpp"
 #include "engines/htm/elision.hpp"
+#include "runtime/ahead/speculation.hpp"
+#include "runtime/lifecycle.hpp"
 
 using namespace libtm::core;
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cstddef>
-
 #include "platform/text.hpp"
 
 namespace libtm::core {

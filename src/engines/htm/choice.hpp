@@ -2,7 +2,6 @@
 #pragma once
 
 #include "platform/htm/native.hpp"
-#include "runtime/engine.hpp"
 
 namespace libtm::core::htm {
 
