@@ -10,7 +10,7 @@ using namespace libtm::core;
 
 namespace {
 
-constexpr uint64_t kHardwareDepth = 8;  // the thesis's limit
+constexpr uint64_t kHardwareDepth = 8;  // the limit in Pedrero's thesis
 
 void prepare_to_arrive(const char* macro) {
   require_outside(macro);

@@ -69,7 +69,7 @@ class Replayer final : public Sequencer {
   log_format::Summary summary_;
   std::span<Thread> threads_;
   std::span<Source> sources_;
-  Stay* stays_ = nullptr;
+  Stay* stays_ = nullptr;  // keeps them reachable for a leak checker
   std::atomic<bool> has_noted_end_{false};
   bool has_noted_edit_ = false;
   Signal ended_;  // for threads that the log does not have

@@ -1,5 +1,5 @@
 // Streams the lines of a text file as people save it: UTF-8 or UTF-16 in either byte order, with or
-// without a byte-order mark, and with LF, CRLF or CR line ends. It needs no other file of libtm.
+// without a byte-order mark, and with LF, CRLF or CR line ends.
 #pragma once
 
 #include <cstddef>

@@ -9,11 +9,11 @@ enum class Abort {
   none,  // it has started
   conflict,
   capacity,
-  lock_held,       // these three are libtm's own
-  out_of_turn,     //
-  needs_software,  //
-  transient,       // an interrupt or the like
-  unexplained,     // TSX reports an interrupt, a page fault and a system call alike
+  lock_held,  // this and the next two are libtm's own
+  out_of_turn,
+  needs_software,
+  transient,    // an interrupt or the like
+  unexplained,  // TSX reports an interrupt, a page fault and a system call alike
   persistent,
 };
 

@@ -78,7 +78,7 @@ class Speculation final : public Sequencer {
   bool tracks_plain_accesses() const;
 
   Transaction& tx_;
-  uint64_t phase_ = 0;  // tx.order
+  uint64_t phase_ = 0;  // that opens the barrier; the thesis's tx.order
   uint64_t depth_ = 1;
   uint64_t ended_ = 0;  // inner transactions in the open attempt
   bool is_open_ = false;
