@@ -77,6 +77,8 @@ void tm_shutdown() {
 
 tm_thread* tm_thread_enter(long id) {
   Transaction* tx = current_if_registered();
+  // A new id chooses the thread's sequencer afresh, which would drop a speculation.
+  if (tx != nullptr && id >= 0 && id != tx->ticket.thread_id) finish_speculation();
   const bool is_new = tx == nullptr;
   if (is_new) {
     start();
