@@ -16,6 +16,9 @@ struct Outermost {
   unsigned exceptions_in_flight;
 };
 
+// In place of that count until the block starts, since nothing can have changed it before.
+constexpr unsigned kNotCounted = ~0U;
+
 [[gnu::tls_model("initial-exec")]] constinit thread_local Outermost outermost{};
 
 // The ABI promises privatization safety. A library may be loaded from inside a transaction.
@@ -68,7 +71,9 @@ void allow_unwinding(Transaction& tx, uint64_t ended_depth) {
     allow_unwinding(tx, tx.depth + 1);
     libtm_private_jump(checkpoint, kSkipBlock | kRestoreLocals);
   }
-  set_exceptions_in_flight(outermost.exceptions_in_flight);
+  if (outermost.exceptions_in_flight != kNotCounted) {
+    set_exceptions_in_flight(outermost.exceptions_in_flight);
+  }
   libtm_private_jump(checkpoint, choose_outermost_path(tx, outermost.properties) | kRestoreLocals);
 }
 
@@ -120,7 +125,7 @@ extern "C" uint32_t itm_begin(Transaction& tx, uint32_t properties) {
   }
   if (tx.depth != 0) [[unlikely]]
     return begin_nested(tx, properties) | kSaveLocals;
-  outermost.properties = properties;  // the engine's begin may roll back
+  outermost = {properties, kNotCounted};  // the engine's begin may roll back
   libtm_private_begin(tx, flags_for(properties), 0, kSite, resume);
   return choose_outermost_path(tx, properties) | kSaveLocals;
 }
