@@ -1,17 +1,9 @@
 #ifndef LIBTM_TESTS_HTM_ON_MODEL_H
 #define LIBTM_TESTS_HTM_ON_MODEL_H
 
-#include <stdio.h>
-#include <unistd.h>
-
 #include <tm/tm.h>
 
 #include "support/suite.h"
-
-/* A scenario runs outside Check, which could not say what failed. */
-#undef EXPECT_THAT
-#define EXPECT_THAT(condition, ...) \
-  ((condition) ? (void)0 : (fprintf(stderr, __VA_ARGS__), _exit(1)))
 
 #define POWER8 "TM_ALGO=htm-sim", "TM_HTM_MODEL=power8"
 #define TSX "TM_ALGO=htm-sim", "TM_HTM_MODEL=tsx"

@@ -1,8 +1,10 @@
 #include "suite.h"
 
 #include <signal.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include <tm/tm.h>
 
@@ -11,6 +13,7 @@ enum { TIMEOUT_SECONDS = 120 };
 
 static Suite* suite;
 static test_scenario* scenarios;
+bool is_scenario;
 
 void add_test(test_case* owner, const TTest* test, int count) {
   if (!suite) suite = suite_create("libtm");
@@ -26,6 +29,16 @@ void add_test(test_case* owner, const TTest* test, int count) {
 void add_scenario(test_scenario* scenario) {
   scenario->next = scenarios;
   scenarios = scenario;
+}
+
+void fail_scenario(const char* file, int line, const char* format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  fprintf(stderr, "%s:%d: ", file, line);
+  vfprintf(stderr, format, arguments);
+  fputc('\n', stderr);
+  va_end(arguments);
+  _exit(EXIT_FAILURE);
 }
 
 void expect_case_passes_with(const char* case_name, const char* setting) {
@@ -48,6 +61,7 @@ void expect_misuse(const child_result* child, const char* cause) {
 static int run_scenario(const char* name) {
   for (const test_scenario* scenario = scenarios; scenario; scenario = scenario->next) {
     if (strcmp(scenario->name, name) != 0) continue;
+    is_scenario = true;
     scenario->run();
     return EXIT_SUCCESS;
   }

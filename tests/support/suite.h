@@ -58,7 +58,7 @@ extern "C" {
 
 /* Check's own assertions write to a file even when they hold, which would slow hot loops and abort
  * hardware transactions. These cost a comparison. */
-#define EXPECT_THAT(condition, ...) ((condition) ? (void)0 : (void)ck_abort_msg(__VA_ARGS__))
+#define EXPECT_THAT(condition, ...) ((condition) ? (void)0 : FAIL_(__VA_ARGS__))
 #define EXPECT(condition) EXPECT_THAT(condition, "expected %s", #condition)
 #define EXPECT_EQ(actual, expected) EXPECT_SAME_(long long, "%lld", #actual, actual, expected)
 #define EXPECT_FLOAT_EQ(actual, expected) EXPECT_SAME_(double, "%a", #actual, actual, expected)
@@ -75,6 +75,10 @@ void expect_case_passes_with(const char* case_name, const char* setting);
 void expect_misuse(const child_result* child, const char* cause);
 
 /* ---- Behind the macros ---- */
+
+/* A scenario runs outside Check, which could not say what failed. */
+#define FAIL_(...) \
+  (is_scenario ? fail_scenario(__FILE__, __LINE__, __VA_ARGS__) : (void)ck_abort_msg(__VA_ARGS__))
 
 #define EXPECT_SAME_(type, format, text, actual, expected)                                        \
   do {                                                                                            \
@@ -97,6 +101,10 @@ typedef struct test_scenario {
 
 void add_test(test_case* owner, const TTest* test, int count);
 void add_scenario(test_scenario* scenario);
+
+extern bool is_scenario;
+__attribute__((noreturn, format(printf, 3, 4))) void fail_scenario(const char* file, int line,
+                                                                   const char* format, ...);
 
 #ifdef __cplusplus
 }
