@@ -82,22 +82,15 @@ TEST(there_are_no_statistics_unless_asked_for) {
 
 /* Thread 0 withholds position 1 until it has read the complaint of position 2. */
 static void stall_or_listen(const test_thread* self) {
-  char line[1024] = "";
-  while (self->id == 0 && !strstr(line, "position")) {
-    require(fgets(line, sizeof line, self->shared) != NULL, "fgets");
-  }
+  if (self->id == 0) echo_message_with("position");
   TM_BEGIN_ORD(self->id + 1);
   TM_WRITE(counter, TM_READ(counter) * 10 + self->id + 1);
   TM_END();
-  fputs(line, stdout);
 }
 
 SCENARIO(leave_a_gap) {
-  int ends[2];
-  require(pipe(ends) == 0 && dup2(ends[1], STDERR_FILENO) >= 0, "pipe");
-  FILE* messages = fdopen(ends[0], "r");
-  run_threads(2, stall_or_listen, messages);
-  fclose(messages);
+  capture_stderr();
+  run_threads(2, stall_or_listen, NULL);
   printf("result %ld", counter);
 }
 

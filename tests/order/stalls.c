@@ -1,6 +1,5 @@
 /* Programs that break the rules of the round: each gets a message, and none hangs needlessly. */
 #include <stdio.h>
-#include <unistd.h>
 
 #include "history.h"
 
@@ -13,18 +12,13 @@ static child_result run_to_end(const char* scenario, const char* setting) {
 }
 
 static void listen_or_commit(const test_thread* self) {
-  char line[1024] = "";
-  if (self->id == 0) require(fgets(line, sizeof line, self->shared) != NULL, "fgets");
+  if (self->id == 0) echo_message_with("waits for its turn");
   commit('a' + self->id);
-  fputs(line, stdout);
 }
 
 SCENARIO(block_until_named) {
-  int ends[2];
-  require(pipe(ends) == 0 && dup2(ends[1], STDERR_FILENO) >= 0, "pipe");
-  FILE* messages = fdopen(ends[0], "r");
-  run_threads(2, listen_or_commit, messages);
-  fclose(messages);
+  capture_stderr();
+  run_threads(2, listen_or_commit, NULL);
   printf("order %s", history.text);
 }
 

@@ -54,4 +54,19 @@ long memory_bytes(const char* field) {
   return kilobytes * 1024;
 }
 
+static FILE* messages;
+
+void capture_stderr(void) {
+  int ends[2];
+  require(pipe(ends) == 0 && dup2(ends[1], STDERR_FILENO) >= 0, "pipe");
+  messages = fdopen(ends[0], "r");
+  require(messages != NULL, "fdopen");
+}
+
+void echo_message_with(const char* part) {
+  char line[1024] = "";
+  while (!strstr(line, part)) require(fgets(line, sizeof line, messages) != NULL, "fgets");
+  fputs(line, stdout);
+}
+
 bool is_instrumented(void) { return __sanitizer_set_report_path || getenv("MESON_EXE_WRAPPER"); }

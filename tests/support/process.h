@@ -1,4 +1,4 @@
-/* What a test needs to know about its own process: scale, seed, settings and memory. */
+/* What a test needs to know about its own process: scale, seed, settings, memory and messages. */
 #ifndef LIBTM_TESTS_PROCESS_H
 #define LIBTM_TESTS_PROCESS_H
 
@@ -30,6 +30,11 @@ bool setting_is(const char* variable, const char* value);
 
 /* A size from /proc/self/status, such as "VmSize" or "VmHWM", in bytes. */
 long memory_bytes(const char* field);
+
+/* After capture_stderr(), echo_message_with() waits for a line of stderr that contains `part`, and
+ * copies that line to stdout. */
+void capture_stderr(void);
+void echo_message_with(const char* part);
 
 /* True under a sanitizer or an emulator, whose memory counts as the process's. */
 bool is_instrumented(void);
