@@ -22,7 +22,7 @@ void copy_input() {
     const Counted inside;
     TM_WRITE(output.value, TM_READ(input.value) + 1);
     // On 2pl the late writer must wait until this attempt notices its eviction.
-    strcmp(tm_engine_name(), "2pl") == 0 ? let_late_thread_go() : let_late_thread_finish();
+    engine_is("2pl") ? let_late_thread_go() : let_late_thread_finish();
     (void)TM_READ(input.value);
   });
 }

@@ -3,8 +3,6 @@
 static void (*early_body)(void), (*late_body)(void);
 static test_flag may_go, has_finished;
 
-static bool engine_is(const char* name) { return strcmp(tm_engine_name(), name) == 0; }
-
 static bool may_be_real_hardware(void) {
 #ifdef __powerpc64__
   return engine_has(ROLLS_BACK_DIRECT_STORES);

@@ -69,7 +69,7 @@ static long seen;
 
 static void only_read(void) {
   TM_BARRIER_SPEC(1);
-  TM_BEGIN(strcmp(tm_engine_name(), "mvcc") != 0); /* whose read-only ones wait, never to abort */
+  TM_BEGIN(!engine_is("mvcc")); /* whose read-only ones wait, never to abort */
   seen = TM_READ(input.value);
   let_late_thread_go();
   TM_END();

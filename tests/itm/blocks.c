@@ -121,7 +121,7 @@ TEST(a_block_that_runs_alone_and_cannot_cancel_is_uninstrumented) {
     cancellable = _ITM_inTransaction();
     if (no()) __transaction_cancel;
   }
-  if (strcmp(tm_engine_name(), "lock") == 0) EXPECT_EQ(plain, IRREVOCABLE);
-  if (strcmp(tm_engine_name(), "swiss") == 0) EXPECT_EQ(plain, RETRYABLE);
+  if (engine_is("lock")) EXPECT_EQ(plain, IRREVOCABLE);
+  if (engine_is("swiss")) EXPECT_EQ(plain, RETRYABLE);
   EXPECT_EQ(cancellable, RETRYABLE);
 }

@@ -35,10 +35,12 @@ static bool commits_may_wait(void) {
   return setting_is("TM_PRIVATIZATION", "1") || (getenv("TM_CTI") && !setting_is("TM_CTI", "off"));
 }
 
+bool engine_is(const char* name) { return strcmp(tm_engine_name(), name) == 0; }
+
 bool engine_has(engine_trait trait) {
   if ((trait & OVERLAP) && commits_may_wait()) return false;
   for (size_t row = 0; row < sizeof table / sizeof *table; row++) {
-    if (strcmp(table[row].engine, tm_engine_name()) == 0) return table[row].traits & trait;
+    if (engine_is(table[row].engine)) return table[row].traits & trait;
   }
   return false;
 }

@@ -1,5 +1,5 @@
-/* How engines differ. Tests force an interleaving only where
- * the engine has the trait; elsewhere they offer it briefly and check the result all the same. */
+/* How engines differ. Tests force an interleaving only where the engine has the trait; elsewhere
+ * they offer it briefly and check the result all the same. */
 #ifndef LIBTM_TESTS_TRAITS_H
 #define LIBTM_TESTS_TRAITS_H
 
@@ -21,6 +21,8 @@ typedef enum engine_trait {
   /* May run in hardware, whose rollback also undoes stores that bypass libtm. */
   ROLLS_BACK_DIRECT_STORES = 16,
 } engine_trait;
+
+bool engine_is(const char* name);
 
 /* An engine that the table does not list has no trait. */
 bool engine_has(engine_trait trait);
