@@ -96,7 +96,6 @@ bool applies(const Program& program) {
   const Words& wanted = session.options->programs;
   if (!wanted.empty() && !contains(wanted, program.name)) return false;
   if (program.needs_free_order && session.has_round) return false;
-  if (program.needs_consistency && session.level == Level::serializable) return false;
   for (const std::string& word : split(program.only)) {
     if (word == session.engine || contains(split(session.settings.c_str()), word)) return true;
   }
