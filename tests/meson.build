@@ -12,7 +12,5 @@ foreach folder : [
   'unit', 'conformance', 'tools', 'bench', 'cpp', 'tinystm', 'itm', 'plugin', 'explorer', 'faults',
   'htm', 'barrier', 'order', 'lab', 'auto',
 ]
-  if fs.is_file(folder / 'meson.build')
-    subdir(folder)
-  endif
+  subdir(folder)
 endforeach
