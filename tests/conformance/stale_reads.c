@@ -82,7 +82,7 @@ static void update_from_a_stale_read(void) {
   TM_END();
 }
 
-/* Algorithm 1 lets a later read overwrite the timestamp of the first. */
+/* Algorithm 1 of the ReduxSTM thesis lets a later read overwrite the timestamp of the first. */
 LOOP_TEST(a_later_read_does_not_hide_a_conflict_with_an_earlier_one, LENGTH_OF(later_reads)) {
   later_read = later_reads[_i];
   run_beside_the_writer(update_from_a_stale_read);

@@ -1,5 +1,5 @@
 // A libFuzzer target for both readers: the trace parser, and the order log's checker and cursor.
-// fuzz_driver.cpp runs it without libFuzzer.
+// fuzz_driver.c runs it without libFuzzer.
 #include <sys/mman.h>
 #include <unistd.h>
 

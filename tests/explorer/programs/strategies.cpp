@@ -1,4 +1,4 @@
-// The strategies of swiss: each way to wait and to kill. The others only decide differently.
+// More ways for swiss to wait and to kill, and programs aimed at mvcc and 2pl.
 #include "explore.hpp"
 
 namespace explorer {
@@ -9,7 +9,7 @@ const Add kVariants[] = {
     Variant{"swiss", "TM_CM=karma+greedy TM_CM_THRESHOLD=2 TM_BACKOFF=none TM_CTI=ifair"},
 };
 
-// Two snapshots of one thread beside two writers; bytes; and waits that form a ring.
+// Two snapshots of one thread beside two writers, and waits that form a ring.
 const Add kPrograms[] = {
     Program{.name = "snapshots-in-a-row",
             .script = "[? ra rb] [? rb ra] | [wa wb] | [+a ub]",
