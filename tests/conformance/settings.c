@@ -71,12 +71,13 @@ TEST(an_empty_setting_is_an_unset_one) {
 }
 
 SCENARIO(change_the_setting_after_load) {
-  setenv("TM_ALGO", "lock", 1);
+  setenv("TM_ALGO", setting_is("TM_ALGO", "lock") ? "swiss" : "lock", 1);
   name_the_engine();
 }
 
 TEST(the_engine_is_chosen_once_at_load) {
   const child_result child = run_self("change_the_setting_after_load", NULL);
+  EXPECT_EXIT(child, EXIT_SUCCESS);
   EXPECT(strcmp(child.out, tm_engine_name()) == 0);
 }
 

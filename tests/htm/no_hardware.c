@@ -28,6 +28,7 @@ SCENARIO(count_twice) {
 
 TEST(a_missing_feature_costs_one_line) {
   const child_result child = run_self("count_twice", SETTINGS("TM_ALGO=" FOREIGN_ENGINE, "TM_HTM"));
+  EXPECT_EXIT(child, 0);
   EXPECT_CONTAINS(child.out, FOREIGN_ENGINE " 4000 4000");
   EXPECT_CONTAINS(child.err, "libtm: this CPU has no working hardware transactions");
   EXPECT(strchr(child.err, '\n')[1] == '\0');
@@ -35,6 +36,7 @@ TEST(a_missing_feature_costs_one_line) {
 
 TEST(htm_names_the_engine_of_this_cpu_and_off_is_silent) {
   const child_result child = run_self("count_twice", SETTINGS("TM_ALGO=htm", "TM_HTM=off"));
+  EXPECT_EXIT(child, 0);
   EXPECT_CONTAINS(child.out, OWN_ENGINE " 4000 4000");
   EXPECT(child.err[0] == '\0');
 }

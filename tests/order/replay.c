@@ -139,7 +139,9 @@ static long size_of(const char* path) {
 }
 
 static void expect_repeat(const child_result* recorded, const child_result* replayed) {
+  if (recorded->signal != SIGKILL) EXPECT_EXIT(*recorded, 0);
   EXPECT_EXIT(*replayed, recorded->exit_status);
+  EXPECT_EQ(replayed->signal, recorded->signal);
   EXPECT_THAT(strcmp(recorded->out, replayed->out) == 0, "recorded %s, replayed %s", recorded->out,
               replayed->out);
   EXPECT_THAT(!strstr(replayed->err, "TM_REPLAY"), "%.1500s", replayed->err);
