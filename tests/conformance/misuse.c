@@ -34,6 +34,7 @@ static void end_without_begin(void) { TM_END(); }
 static void restart_without_begin(void) { TM_RESTART(); }
 static void cancel_without_begin(void) { TM_CANCEL(); }
 static void use_position_zero(void) { store_at(0); }
+static void announce_too_many_threads(void) { TM_STARTUP(8193); }
 
 static void end_twice(void) {
   TM_BEGIN();
@@ -139,6 +140,7 @@ static const struct misuse {
     {xor_while_irrevocable, "float"},
     {xor_outside, "float"},
     {use_an_unknown_operator, "operator"},
+    {announce_too_many_threads, "1 to 8192"},
     {quiesce_inside, "TM_QUIESCE"},
     {reset_inside, "TM_ORDER_RESET"},
     {unregister_inside, "TM_THREAD_EXIT"},

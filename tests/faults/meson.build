@@ -6,7 +6,8 @@ endif
 faults = executable(
   'faults',
   'clock_wrap.c', 'fork.c', 'handlers.c', 'ledger.c', 'lifetimes.c', 'memory_cap.c', 'nesting.c',
-  'progress.c', 'registers.c', 'signals.c', 'straddling.c', 'suspension.c', 'threads.c',
+  'progress.c', 'registers.c', 'signals.c', 'straddling.c', 'suspension.c', 'thread_limit.c',
+  'threads.c',
   dependencies: check_suite_dep,
 )
 
