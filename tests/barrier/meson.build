@@ -3,7 +3,8 @@ if not check_dep.found()
 endif
 
 barrier_tests = executable(
-  'barrier-tests', 'cpp_interface.cpp', 'phases.c', 'race.c', 'running_ahead.c', 'going_back.c',
+  'barrier-tests', 'cpp_interface.cpp', 'entering.c', 'phases.c', 'race.c', 'running_ahead.c',
+  'going_back.c',
   dependencies: check_suite_dep,
 )
 
