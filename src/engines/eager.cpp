@@ -78,9 +78,10 @@ uint64_t read(Transaction& tx, const void* address, size_t size) {
 
 void write(Transaction& tx, void* address, uint64_t bits, size_t size) {
   uint64_t* stripe = tm_stripe_of(&tx, address);
+  prefetch_for_write(stripe);
+  prefetch_for_write(address);  // so that its miss overlaps the lock's
   const LockWord word = LockWord::at(stripe);
   if (word.owner() != tx.number) {
-    prefetch_for_write(address);  // so that its miss overlaps the lock's
     if (word.bits() > tx.snapshot || !try_lock(tx, stripe, word, word.owned_by(tx.number))) {
       acquire_slowly(tx, stripe);
     }
