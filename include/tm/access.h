@@ -156,8 +156,22 @@ TM_INLINE int tm_try_queue(tm_thread* self, void* address, uint64_t operand, uns
   return 1;
 }
 
+/* The order of an integer sum does not matter, so it needs no pending value. */
+TM_INLINE int tm_try_add_in_place(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
+  const size_t size = (size_t)1 << (kind >> 5);
+  if (kind != tm_reduction_kind(TM_ADD, TM_TYPE_SIGNED, size) &&
+      kind != tm_reduction_kind(TM_ADD, TM_TYPE_UNSIGNED, size)) {
+    return 0;
+  }
+  if (!tm_try_log_undo(self, TM_PATH_PLAIN_WRITE, address, size)) return 0;
+  const uint64_t sum = tm_bits_at(address, size) + operand;
+  __builtin_memcpy(address, &sum, size);
+  return 1;
+}
+
 TM_INLINE void tm_reduce(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
   if (__builtin_expect(tm_try_queue(self, address, operand, kind), 1)) return;
+  if (tm_try_add_in_place(self, address, operand, kind)) return;
   self->reduce(self, address, operand, kind);
 }
 

@@ -49,8 +49,12 @@ void dissolve_queue(Transaction& tx) {
 
 void apply_queue(Transaction& tx) {
   for (const tm_queued_reduction& reduction : tx.queue()) prefetch_for_write(reduction.address);
-  for (const tm_queued_reduction& reduction : tx.queue()) {
-    Reduction(reduction.kind).apply_to_shared(reduction.address, reduction.operand);
+  for (const auto [address, operand, kind] : tx.queue()) {
+    if (Reduction(kind).is_word_sum()) [[likely]] {  // of integers, as all that is queued
+      store_shared(address, load_shared(address, 8) + operand, 8);
+    } else {
+      Reduction(kind).apply_to_shared(address, operand);
+    }
   }
 }
 

@@ -38,7 +38,9 @@ class Reduction {
   }
 
   // By far the most common, so it takes no call.
-  bool is_word_sum() const { return op() == Operator::add && kind_ >> 5 == 3; }
+  bool is_word_sum() const {
+    return (kind_ & ~kTypeBits) == (3 << 5 | static_cast<unsigned>(Operator::add));
+  }
   uint64_t add_words(uint64_t left, uint64_t right) const {
     if (!is_floating()) return left + right;
     return std::bit_cast<uint64_t>(std::bit_cast<double>(left) + std::bit_cast<double>(right));
@@ -52,6 +54,8 @@ class Reduction {
   }
 
  private:
+  static constexpr unsigned kTypeBits = 3 << 3;
+
   uint64_t apply_any(uint64_t left, uint64_t right) const;
 
   unsigned kind_;
