@@ -112,8 +112,9 @@ void wait_out_lease(Transaction& tx) {
 
 Mode mode_for_newcomer(Transaction& tx) {
   const Mode mode = switchboard.mode();
-
-  if (!registry.has_company()) return Mode::direct;
+  // Alone, the serial mode is as fast, and a trial of it should outlive threads that come and go.
+  if (!registry.has_company())
+    return is_measured() && !is_ordered(tx) && has_owner(mode) ? mode : Mode::direct;
   if (settings.auto_mode == AutoMode::random) return random_mode(tx);
   if (!is_measured() && switchboard.is_available(pinned_mode())) return pinned_mode();
   if (is_measured() && tx.runs_ahead()) return chooser.for_running_ahead();
