@@ -41,7 +41,8 @@ void reduce_in_place(tm_thread* self, void* address, uint64_t operand, unsigned 
   if (by.is_floating() || !by.is_valid() || tm_is_misaligned(address, by.size())) {
     return defer_reduction(self, address, operand, kind);
   }
-  const uint64_t value = by.apply(load_shared(address, by.size()), operand);
+  const uint64_t old = load_shared(address, by.size());
+  const uint64_t value = by.is_integer_word_sum() ? old + operand : by.apply(old, operand);
   Write(Transaction::from(self), address, value, by.size());
 }
 

@@ -120,23 +120,40 @@ namespace {
   update->kinds |= kinds;
 }
 
+// For an attempt that has pending reductions and nothing else.
+template <class Sum>
+[[gnu::always_inline]] inline bool try_defer(Transaction& tx, void* address, uint64_t operand) {
+  if (tm_is_misaligned(address, Sum::kSize)) return false;
+  const Lane lane(__builtin_assume_aligned(address, Sum::kSize), Sum::kSize);
+  Update* update = tx.updates.try_find_or_add(lane.word);
+  if (update == nullptr) return false;
+  const uint64_t kinds = Sum::kInEveryByte & lane.mask;
+  if ((update->kinds & lane.mask) == kinds) {
+    operand = Sum::apply(lane.extract(update->operands), operand);
+  } else if ((update->kinds & lane.mask) == 0) {
+    update->kinds |= kinds;
+  } else {
+    return false;
+  }
+  update->operands = lane.insert(update->operands, operand);
+  return true;
+}
+
+[[gnu::always_inline]] inline bool try_defer_sum(Transaction& tx, void* address, uint64_t operand,
+                                                 unsigned kind) {
+  if (tx.layers != Transaction::kPendingLayer || tx.is_in_own_frames(address)) return false;
+  if (kind == Sum<double>::kKind) return try_defer<Sum<double>>(tx, address, operand);
+  if (kind == Sum<float>::kKind) return try_defer<Sum<float>>(tx, address, operand);
+  if (kind == Sum<int64_t>::kKind) return try_defer<Sum<int64_t>>(tx, address, operand);
+  return kind == Sum<uint64_t>::kKind && try_defer<Sum<uint64_t>>(tx, address, operand);
+}
+
 }  // namespace
 
-// A whole word, in an attempt that has pending reductions and nothing else, needs no masks.
 void defer_reduction(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
   Transaction& tx = Transaction::from(self);
-  const Reduction by(kind);
-  const bool is_simple = tx.layers == Transaction::kPendingLayer && by.is_word_sum() &&
-                         !tm_is_misaligned(address, 8) && !tx.is_in_own_frames(address);
-  Update* update = is_simple ? tx.updates.try_find_or_add(bits_of(address)) : nullptr;
-  if (update != nullptr && update->kinds == 0) {
-    update->kinds = by.in_every_byte();
-    update->operands = operand;
-  } else if (update != nullptr && update->kinds == by.in_every_byte()) {
-    update->operands = by.add_words(update->operands, operand);
-  } else {
+  if (!try_defer_sum(tx, address, operand, kind)) [[unlikely]]
     defer_anyhow(tx, address, operand, kind);
-  }
 }
 
 void Transaction::set_layers(unsigned wanted) {

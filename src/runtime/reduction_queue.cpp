@@ -50,8 +50,8 @@ void dissolve_queue(Transaction& tx) {
 void apply_queue(Transaction& tx) {
   for (const tm_queued_reduction& reduction : tx.queue()) prefetch_for_write(reduction.address);
   for (const auto [address, operand, kind] : tx.queue()) {
-    if (Reduction(kind).is_word_sum()) [[likely]] {  // of integers, as all that is queued
-      store_shared(address, load_shared(address, 8) + operand, 8);
+    if (Reduction(kind).is_integer_word_sum()) [[likely]] {
+      Sum<uint64_t>::apply_to_shared(address, operand);
     } else {
       Reduction(kind).apply_to_shared(address, operand);
     }

@@ -27,7 +27,7 @@ uint64_t floating(Operator op, Bits left, Bits right) {
 
 }  // namespace
 
-uint64_t Reduction::apply_any(uint64_t left, uint64_t right) const {
+uint64_t Reduction::apply(uint64_t left, uint64_t right) const {
   if (is_floating()) {
     return size() == sizeof(double) ? floating<double, uint64_t>(op(), left, right)
                                     : floating<float, uint32_t>(op(), left, right);
@@ -53,6 +53,10 @@ uint64_t Reduction::apply_any(uint64_t left, uint64_t right) const {
   const uint64_t chosen = type() == TM_TYPE_SIGNED ? arithmetic<int64_t>(op(), left, right)
                                                    : arithmetic<uint64_t>(op(), left, right);
   return chosen >> unused_bits;
+}
+
+void Reduction::apply_to_shared(void* location, uint64_t operand) const {
+  store_shared(location, apply(load_shared(location, size()), operand), size());
 }
 
 }  // namespace libtm::core

@@ -6,6 +6,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
 
 #include "platform/shared_memory.hpp"
 
@@ -25,40 +26,52 @@ class Reduction {
   size_t size() const { return size_t{1} << (kind_ >> 5); }
   bool is_floating() const { return type() == TM_TYPE_FLOATING; }
 
+  bool is_integer_word_sum() const;
+
   // The kind in each byte of a word.
-  uint64_t in_every_byte() const { return kind_ * uint64_t{0x0101010101010101}; }
+  constexpr uint64_t in_every_byte() const { return kind_ * uint64_t{0x0101010101010101}; }
 
   bool is_valid() const {
     return op() != Operator::invalid && (!is_floating() || (op() <= Operator::max && size() >= 4));
   }
 
   // left op right. Only the low size() bytes of the operands and of the result count.
-  uint64_t apply(uint64_t left, uint64_t right) const {
-    return is_word_sum() ? add_words(left, right) : apply_any(left, right);
-  }
-
-  // By far the most common, so it takes no call.
-  bool is_word_sum() const {
-    return (kind_ & ~kTypeBits) == (3 << 5 | static_cast<unsigned>(Operator::add));
-  }
-  uint64_t add_words(uint64_t left, uint64_t right) const {
-    if (!is_floating()) return left + right;
-    return std::bit_cast<uint64_t>(std::bit_cast<double>(left) + std::bit_cast<double>(right));
-  }
+  uint64_t apply(uint64_t left, uint64_t right) const;
 
   // For a caller that has excluded other writers.
-  void apply_to_shared(void* location, uint64_t operand) const {
-    if (size() == 8) [[likely]]
-      return store_shared(location, apply(load_shared(location, 8), operand), 8);
-    store_shared(location, apply(load_shared(location, size()), operand), size());
-  }
+  void apply_to_shared(void* location, uint64_t operand) const;
 
  private:
-  static constexpr unsigned kTypeBits = 3 << 3;
-
-  uint64_t apply_any(uint64_t left, uint64_t right) const;
-
   unsigned kind_;
 };
+
+// Sums of whole words and of floats are by far the most common, and get paths with no call.
+template <class Number>
+struct Sum {
+  static constexpr size_t kSize = sizeof(Number);
+  static constexpr unsigned kType = std::is_floating_point_v<Number> ? TM_TYPE_FLOATING
+                                    : std::is_signed_v<Number>       ? TM_TYPE_SIGNED
+                                                                     : TM_TYPE_UNSIGNED;
+  static constexpr unsigned kKind =
+      static_cast<unsigned>(Operator::add) | kType << 3 | std::countr_zero(kSize) << 5;
+  static constexpr uint64_t kInEveryByte = Reduction(kKind).in_every_byte();
+
+  static uint64_t apply(uint64_t left, uint64_t right) {
+    if constexpr (std::is_floating_point_v<Number>) {
+      using Bits = std::conditional_t<kSize == 8, uint64_t, uint32_t>;
+      return std::bit_cast<Bits>(std::bit_cast<Number>(static_cast<Bits>(left)) +
+                                 std::bit_cast<Number>(static_cast<Bits>(right)));
+    }
+    return left + right;
+  }
+
+  static void apply_to_shared(void* location, uint64_t operand) {
+    store_shared(location, apply(load_shared(location, kSize), operand), kSize);
+  }
+};
+
+inline bool Reduction::is_integer_word_sum() const {
+  return kind_ == Sum<int64_t>::kKind || kind_ == Sum<uint64_t>::kKind;
+}
 
 }  // namespace libtm::core

@@ -14,17 +14,37 @@ constexpr size_t kFewestSlots = 2048;
 constexpr size_t kSlotsPerEntry = 4;  // sparse, so that a probe seldom takes a second step
 constexpr uint32_t kMostEntries = 1U << 30;
 
+[[gnu::noinline]] void apply_anyhow(const Update& update) {
+  update.for_each_write(store_shared);
+  update.for_each_reduction(~uint64_t{0}, [](void* location, Reduction by, uint64_t operand) {
+    by.apply_to_shared(location, operand);
+  });
+}
+
+// False if the update is more than one of the common sums.
+bool try_apply_sum(const Update& update) {
+  if (update.written != 0) return false;
+  if (update.kinds == Sum<double>::kInEveryByte) {
+    Sum<double>::apply_to_shared(update.address(), update.operands);
+  } else if (update.kinds == Sum<float>::kInEveryByte) {
+    Sum<float>::apply_to_shared(update.address(), update.operands);
+    Sum<float>::apply_to_shared(static_cast<float*>(update.address()) + 1, update.operands >> 32);
+  } else if (Reduction(update.kinds & 0xff).is_integer_word_sum()) {
+    Sum<uint64_t>::apply_to_shared(update.address(), update.operands);
+  } else {
+    return false;
+  }
+  return true;
+}
+
 [[gnu::noinline]] void write_back_anyhow(const Update* first, const Update* last) {
   for (const Update& update : std::span(first, last)) prefetch_for_write(update.address());
   for (const Update& update : std::span(first, last)) {
-    update.for_each_write(store_shared);
-    if (const Reduction by(update.kinds & 0xff); by.is_word_sum()) {
-      by.apply_to_shared(update.address(), update.operands);
-      continue;
+    if (update.kinds == 0) {
+      update.for_each_write(store_shared);
+    } else if (!try_apply_sum(update)) {
+      apply_anyhow(update);
     }
-    update.for_each_reduction(~uint64_t{0}, [](void* location, Reduction by, uint64_t operand) {
-      by.apply_to_shared(location, operand);
-    });
   }
 }
 

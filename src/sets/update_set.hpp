@@ -73,17 +73,15 @@ class UpdateSet {
   Update& find_or_add(uintptr_t word) {
     if (count_ == room_) [[unlikely]]
       make_room();
-    return *try_find_or_add(word);
+    return entry_in(*probe(word), word);
   }
 
-  // Null if the set must grow first.
-  Update* try_find_or_add(uintptr_t word) {
+  // The same with one probe and no call: null if that is not enough.
+  [[gnu::always_inline]] Update* try_find_or_add(uintptr_t word) {
     if (count_ == room_) [[unlikely]]
       return nullptr;
-    uint32_t* slot = probe(word);
-    if (*slot - base_ < count_) return &entries_[*slot - base_];
-    *slot = base_ + count_++;
-    return &entries_.push_into_room({word, 0, 0, 0, 0});
+    Update& update = entry_in(slots_[home_of(word)], word);
+    return update.word == word ? &update : nullptr;
   }
 
   // One probe, with no loop: null if the word has no entry, and else an entry that is likely its.
@@ -121,6 +119,13 @@ class UpdateSet {
 
  private:
   size_t home_of(uintptr_t word) const { return (word * 0x9e3779b97f4a7c15) >> hash_shift_; }
+
+  // A free slot gets a new entry for `word`.
+  [[gnu::always_inline]] Update& entry_in(uint32_t& slot, uintptr_t word) {
+    if (slot - base_ < count_) return entries_[slot - base_];
+    slot = base_ + count_++;
+    return entries_.push_into_room({word, 0, 0, 0, 0});
+  }
 
   template <size_t Size>
   [[gnu::always_inline]] void write_sized(void* address, uint64_t bits) {
