@@ -55,6 +55,56 @@ void polling_is_not_progress(void** /*state*/) {
               Mode::eager);
 }
 
+void one_bad_window_lets_no_loser_in(void** /*state*/) {
+  Simulation simulation;
+  simulation.run(3, 1500, 2000);
+  simulation.run(1, 1500, 200);
+  assert_true(simulation.mode == Mode::serial);
+  simulation.run(3, 1500, 2000);
+  assert_true(simulation.mode == Mode::eager);
+}
+
+void a_winner_may_start_with_cold_caches(void** /*state*/) {
+  Simulation simulation;
+  simulation.run(4, 0, 2000);
+  simulation.run(1, 1200, 2000);
+  assert_true(simulation.run(10, 2200, 2000) == 1);
+}
+
+void a_trial_without_progress_ends_soon_and_keeps_the_incumbent(void** /*state*/) {
+  Simulation simulation;
+  simulation.run(4, 0, 2000);
+  simulation.run(3, 4000, 2000);
+  while (simulation.mode == Mode::serial) simulation.run(1, 4000, 2000);
+  assert_true(simulation.chooser.longest_window_ns(Mode::eager) < kMillisecond);
+  assert_true(simulation.chooser.longest_window_ns(Mode::serial) == 20 * kMillisecond);
+  assert_true(simulation.chooser.after(Mode::eager, {kMillisecond, 0, 2, false}) == Mode::serial);
+}
+
+void a_dropped_switch_is_asked_for_again(void** /*state*/) {
+  Simulation simulation;
+  simulation.run(4, 0, 2000);
+  simulation.run(1, 500, 2000);
+  for (int i = 0; i < 5; ++i) {
+    assert_true(simulation.chooser.after(Mode::serial, {kMillisecond, 9000, 2, false}) ==
+                Mode::eager);
+  }
+}
+
+void running_ahead_rests_the_modes_that_cannot(void** /*state*/) {
+  Chooser chooser;
+  for (const Mode mode : {Mode::serial, Mode::lock, Mode::eager}) chooser.allow(mode);
+  Mode mode = Mode::eager;
+  for (int i = 0; i < 7; ++i) {
+    mode = chooser.after(mode, {kMillisecond, mode == Mode::lock ? 2000U : 1000U, 2, false});
+  }
+  assert_true(mode == Mode::lock);
+  assert_true(chooser.for_running_ahead() == Mode::eager);
+  for (int i = 0; i < 500; ++i) {
+    assert_true(chooser.after(Mode::eager, {kMillisecond, 1000, 2, false}) == Mode::eager);
+  }
+}
+
 void a_thread_left_alone_runs_directly(void** /*state*/) {
   Chooser chooser;
   const Window alone{kMillisecond, 1000, 1, false};
@@ -86,6 +136,11 @@ int main() {
       cmocka_unit_test(serial_takes_over_when_speculation_loses),
       cmocka_unit_test(a_change_of_workload_is_followed),
       cmocka_unit_test(polling_is_not_progress),
+      cmocka_unit_test(one_bad_window_lets_no_loser_in),
+      cmocka_unit_test(a_winner_may_start_with_cold_caches),
+      cmocka_unit_test(a_trial_without_progress_ends_soon_and_keeps_the_incumbent),
+      cmocka_unit_test(a_dropped_switch_is_asked_for_again),
+      cmocka_unit_test(running_ahead_rests_the_modes_that_cannot),
       cmocka_unit_test(a_thread_left_alone_runs_directly),
       cmocka_unit_test(ordered_transactions_get_the_better_engine_with_one_writer),
   };

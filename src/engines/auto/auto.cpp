@@ -73,7 +73,8 @@ Mode mode_after_window(Transaction& tx) {
   if (settings.auto_mode == AutoMode::random) return random_mode(tx);
   const uint64_t now = now_ns();
   Window window{};
-  if (!meter.is_due(now) || !meter.try_close_window(now, window)) return mode;
+  if (!meter.is_due(now) || !meter.try_close_window(now, chooser.longest_window_ns(mode), window))
+    return mode;
   if (next_in_line.is_locked()) ++window.threads;
   meter.open_window(now);
   const bool is_busy =
@@ -113,8 +114,8 @@ void wait_out_lease(Transaction& tx) {
 Mode mode_for_newcomer(Transaction& tx) {
   const Mode mode = switchboard.mode();
   // Alone, the serial mode is as fast, and a trial of it should outlive threads that come and go.
-  if (!registry.has_company())
-    return is_measured() && !is_ordered(tx) && has_owner(mode) ? mode : Mode::direct;
+  const bool stays_serial = mode == Mode::serial && is_measured() && !is_ordered(tx);
+  if (!registry.has_company()) return stays_serial ? Mode::serial : Mode::direct;
   if (settings.auto_mode == AutoMode::random) return random_mode(tx);
   if (!is_measured() && switchboard.is_available(pinned_mode())) return pinned_mode();
   if (is_measured() && tx.runs_ahead()) return chooser.for_running_ahead();

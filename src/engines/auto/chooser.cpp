@@ -1,16 +1,19 @@
 #include "engines/auto/chooser.hpp"
 
 #include <algorithm>
+#include <iterator>
 
 namespace libtm::core {
 namespace {
 
+constexpr uint64_t kLongestWindowNs = 20'000'000;
 constexpr unsigned kLonelyWindowsBeforeDirect = 4;
-constexpr unsigned kWindowsBeforeTrial = 3;  // the first is spoilt by cold caches
-constexpr unsigned kWindowsOfTrial = 3;
-constexpr double kHopeless = 0.7;  // a first window below this share of the incumbent's rate
-constexpr double kClearWin = 1.04;
-constexpr double kWindowsPerLostWindow = 150;
+constexpr unsigned kWindowsBeforeTrial = 4;  // the first is spoilt by cold caches
+
+// The share of the incumbent's rate that a challenger needs after each window of its trial.
+constexpr double kHurdles[] = {0.55, 0.95, 1.03};
+
+constexpr double kWindowsPerLostWindow = 250;
 constexpr unsigned kShortestRest = 12;
 constexpr unsigned kMostDoublings = 3;
 
@@ -25,18 +28,25 @@ Mode safe_mode(bool is_ordered) { return is_ordered ? Mode::redux_ts : Mode::eag
 
 }  // namespace
 
+// A challenger that needs twice as long as the incumbent has lost already.
+uint64_t Chooser::longest_window_ns(Mode mode) const {
+  if (!is_on_trial(mode)) return kLongestWindowNs;
+  return std::min(kLongestWindowNs, static_cast<uint64_t>(2 * kEnoughProgress / incumbent_rate()));
+}
+
 Mode Chooser::after(Mode mode, const Window& window) {
   if (mode == Mode::direct) return mode;
   lonely_windows_ = window.threads <= 1 ? lonely_windows_ + 1 : 0;
   if (lonely_windows_ >= kLonelyWindowsBeforeDirect) return Mode::direct;
-  if (window.progress < kEnoughProgress || !suits(mode, window.is_ordered) ||
-      !suits(incumbent_, window.is_ordered)) {
+  if ((window.progress < kEnoughProgress && !is_on_trial(mode)) ||
+      !suits(mode, window.is_ordered) || !suits(incumbent_, window.is_ordered)) {
     return crown(safe_mode(window.is_ordered));
   }
+  if (mode != incumbent_ && !is_on_trial(mode)) return incumbent_;
   ++windows_;
   const double rate =
       static_cast<double>(window.progress) / static_cast<double>(window.nanoseconds);
-  return mode == incumbent_ ? after_incumbent(rate, window.is_ordered) : after_trial(mode, rate);
+  return is_on_trial(mode) ? after_trial(mode, rate) : after_incumbent(rate, window.is_ordered);
 }
 
 Mode Chooser::for_company(bool is_ordered) {
@@ -54,10 +64,16 @@ Mode Chooser::for_running_ahead() {
   return for_company(false);
 }
 
+// A mode also outstays its time when the switch to the incumbent is dropped. That is no trial.
+bool Chooser::is_on_trial(Mode mode) const {
+  return mode != incumbent_ && incumbent_windows_ >= kWindowsBeforeTrial;
+}
+
 Mode Chooser::after_incumbent(double rate, bool is_ordered) {
-  incumbent_rate_ = ++incumbent_windows_ <= 2 ? rate : (incumbent_rate_ + rate) / 2;
+  incumbent_rates_[incumbent_windows_++ % std::size(incumbent_rates_)] = rate;
   if (incumbent_windows_ < kWindowsBeforeTrial) return incumbent_;
-  for (size_t i = 0; i < kModes; ++i) {
+  // Speculative modes first: they leave the data in the caches where it is.
+  for (size_t i = kModes; i-- > 0;) {
     const Challenger& challenger = challengers_[i];
     if (challenger.is_allowed && i != index_of(incumbent_) &&
         suits(static_cast<Mode>(i), is_ordered) && challenger.due_at <= windows_) {
@@ -67,18 +83,26 @@ Mode Chooser::after_incumbent(double rate, bool is_ordered) {
   return incumbent_;
 }
 
+// The median, so that one interrupted window lets no challenger in.
+double Chooser::incumbent_rate() const {
+  const auto [first, second, third] = incumbent_rates_;
+  return std::clamp(third, std::min(first, second), std::max(first, second));
+}
+
 Mode Chooser::after_trial(Mode challenger, double rate) {
-  const double share = rate / incumbent_rate_;
+  const double share = rate / incumbent_rate();
+  // The first window only warms the caches, so it does not count later.
+  trial_share_ = trial_windows_ <= 1 ? share : (trial_share_ + share) / 2;
   Challenger& record = challengers_[index_of(challenger)];
-  if (share >= (++trial_windows_ == 1 ? kHopeless : kClearWin)) {
-    if (trial_windows_ < kWindowsOfTrial) return challenger;
+  if (trial_share_ >= kHurdles[trial_windows_++]) {
+    if (trial_windows_ < std::size(kHurdles)) return challenger;
     record.losses = 0;
     // An early rematch corrects a win that was only a change in the workload.
     challengers_[index_of(incumbent_)].losses = 0;
-    challengers_[index_of(incumbent_)].due_at = windows_ + kShortestRest / 2;
+    challengers_[index_of(incumbent_)].due_at = windows_ + kShortestRest;
     return crown(challenger);
   }
-  const double lost_windows = std::max(0.0, 1 - share) * trial_windows_;
+  const double lost_windows = std::max(0.0, 1 - trial_share_) * trial_windows_;
   const auto rest = kShortestRest + static_cast<uint64_t>(lost_windows * kWindowsPerLostWindow);
   record.due_at = windows_ + (rest << std::min(record.losses++, kMostDoublings));
   return crown(incumbent_);

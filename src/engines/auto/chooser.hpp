@@ -23,6 +23,9 @@ class Chooser {
 
   void allow(Mode mode) { challengers_[index_of(mode)].is_allowed = true; }
 
+  // How long a window in `mode` may wait for enough progress.
+  uint64_t longest_window_ns(Mode mode) const;
+
   Mode after(Mode mode, const Window& window);
 
   // When a second thread arrives in direct mode, or an ordered transaction in serial mode.
@@ -38,14 +41,17 @@ class Chooser {
     uint64_t due_at = 0;  // a value of windows_
   };
 
+  bool is_on_trial(Mode mode) const;
   Mode after_incumbent(double rate, bool is_ordered);
   Mode after_trial(Mode challenger, double rate);
   Mode crown(Mode mode);
+  double incumbent_rate() const;
 
   Mode incumbent_ = Mode::eager;
-  double incumbent_rate_ = 0;
+  double incumbent_rates_[3] = {};  // of its latest windows
   unsigned incumbent_windows_ = 0;  // since it took over or resumed
   unsigned trial_windows_ = 0;
+  double trial_share_ = 0;
   unsigned lonely_windows_ = 0;
   uint64_t windows_ = 0;
   Challenger challengers_[kModes];

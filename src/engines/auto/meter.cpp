@@ -11,12 +11,12 @@ uint64_t total_progress() {
 
 }  // namespace
 
-bool Meter::try_close_window(uint64_t now, Window& window) {
+bool Meter::try_close_window(uint64_t now, uint64_t longest_ns, Window& window) {
   window = {.nanoseconds = now - opened_at_,
             .progress = total_progress() - progress_at_opening_,
             .threads = 0,
             .is_ordered = saw_ordered_.load(std::memory_order_relaxed)};
-  if (window.progress < Chooser::kEnoughProgress && window.nanoseconds < kLongestNs) {
+  if (window.progress < Chooser::kEnoughProgress && window.nanoseconds < longest_ns) {
     due_at_.store(now + kShortestNs, std::memory_order_relaxed);
     return false;
   }

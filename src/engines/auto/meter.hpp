@@ -14,8 +14,8 @@ class Meter {
   // Any thread may ask. Relaxed: a hint.
   bool is_due(uint64_t now) const { return now >= due_at_.load(std::memory_order_relaxed); }
 
-  // False if the window holds too little yet and goes on.
-  bool try_close_window(uint64_t now, Window& window);
+  // False if the window holds too little yet and goes on, which it does up to `longest_ns`.
+  bool try_close_window(uint64_t now, uint64_t longest_ns, Window& window);
 
   void open_window(uint64_t now);
 
@@ -24,7 +24,6 @@ class Meter {
 
  private:
   static constexpr uint64_t kShortestNs = 1'000'000;
-  static constexpr uint64_t kLongestNs = 20'000'000;
 
   std::atomic<uint64_t> due_at_{0};
   std::atomic<bool> saw_ordered_{false};
