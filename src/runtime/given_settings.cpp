@@ -37,13 +37,6 @@ void GivenSettings::refuse_line(uint64_t line, const char* format, ...) const {
   refuse("%.300s:%" PRIu64 ": %s", path_, line, message);
 }
 
-const Setting* find_setting(std::string_view name) {
-  for (const Setting& setting : setting_table()) {
-    if (is_same_name(name, setting.name)) return &setting;
-  }
-  return nullptr;
-}
-
 const char* keep_text(std::string_view text) {
   const char* copy = strndup(text.data(), text.size());
   if (copy == nullptr) die("out of memory while reading the settings; raise the memory limit");

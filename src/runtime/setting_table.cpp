@@ -103,4 +103,11 @@ constexpr Setting kTable[] = {
 
 std::span<const Setting> setting_table() { return kTable; }
 
+const Setting* find_setting(std::string_view name) {
+  for (const Setting& setting : kTable) {
+    if (is_same_name(name, setting.name)) return &setting;
+  }
+  return nullptr;
+}
+
 }  // namespace libtm::core

@@ -57,4 +57,8 @@ void take_turn_outside(Transaction& tx) {
   while (needs_turn(tx) && !wait_for_turn(tx)) tx.presence.alarm.clear();
 }
 
+void step_outside_for_turn(Transaction& tx) {
+  step_outside(tx, [&] { take_turn_outside(tx); });
+}
+
 }  // namespace libtm::core

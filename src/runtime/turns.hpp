@@ -34,4 +34,7 @@ inline void take_turn(Transaction& tx) {
 // The same outside the gate, holding nothing.
 void take_turn_outside(Transaction& tx);
 
+// For an engine's begin, which holds nothing yet but is inside.
+void step_outside_for_turn(Transaction& tx);
+
 }  // namespace libtm::core

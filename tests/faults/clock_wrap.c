@@ -33,12 +33,11 @@ SCENARIO(wrapping_clock) {
 }
 
 TEST(transactions_run_across_wrap_arounds) {
-  const bool is_auto = strcmp(tm_engine_name(), "auto") == 0;
+  const bool is_auto = engine_is("auto");
   const child_result child = run_self(
       "wrapping_clock", SETTINGS("TM_CLOCK_LIMIT=16", is_auto ? "TM_AUTO_MODE=random" : NULL));
   EXPECT_EXIT(child, EXIT_SUCCESS);
   /* An engine with no lock table says that it ignores the setting. 2pl has one, but no clock. */
-  const bool has_clock =
-      !strstr(child.err, "TM_CLOCK_LIMIT") && strcmp(tm_engine_name(), "2pl") != 0;
+  const bool has_clock = !strstr(child.err, "TM_CLOCK_LIMIT") && !engine_is("2pl");
   if (has_clock) EXPECT_CONTAINS(child.out, "wrapped");
 }

@@ -169,7 +169,7 @@ bool should_sit_out(const Transaction& tx) {
       if ((tx.flags & Transaction::kRetried) != 0) lease_ends_at.store(0);
       break;
     } else {
-      step_outside(tx, [&] { take_turn_outside(tx); });
+      step_outside_for_turn(tx);
     }
   }
   tx.engine = &switchboard.engine();

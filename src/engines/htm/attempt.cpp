@@ -174,7 +174,7 @@ bool begin_in_hardware(Transaction& tx) {
 }
 
 void begin_again_in_turn(Transaction& tx) {
-  step_outside(tx, [&] { take_turn_outside(tx); });
+  step_outside_for_turn(tx);
   tx.engine = chosen_engine;
   tx.engine->begin(tx);
 }

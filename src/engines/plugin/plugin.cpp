@@ -72,7 +72,7 @@ constexpr Access kDeferring = access_of<read_with_deferred_writes, buffer_write>
 }
 
 void begin(Transaction& tx) {
-  if (!try_take_turn(tx)) step_outside(tx, [&] { take_turn_outside(tx); });
+  if (!try_take_turn(tx)) step_outside_for_turn(tx);
   if (attempt_of(tx)->state == nullptr) prepare(*attempt_of(tx));
   tx.use(plugin.defers_writes ? kDeferring : kImmediate);
   plugin.begin(attempt_of(tx));
