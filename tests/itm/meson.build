@@ -41,4 +41,11 @@ foreach language, sources : itm_sources
   endforeach
 endforeach
 
+test(
+  'itm-failed-begin',
+  executable('itm-failed-begin', 'failed_begin.cpp', dependencies: [check_suite_dep, gnu_tm_dep],
+             override_options: ['cpp_std=gnu++17']),
+  env: {'TM_ALGO': '2pl', 'LD_LIBRARY_PATH': libitm_dir}, depends: libitm, suite: 'itm',
+)
+
 test('itm-exports', find_program('exports'), args: [libitm, cc.cmd_array()], suite: 'itm')
