@@ -23,6 +23,7 @@ tm_sources = files(
   'engines/auto/admission.cpp',
   'engines/auto/auto.cpp',
   'engines/auto/chooser.cpp',
+  'engines/auto/lease.cpp',
   'engines/auto/meter.cpp',
   'engines/auto/switchboard.cpp',
   'engines/eager.cpp',

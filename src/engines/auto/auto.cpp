@@ -5,6 +5,7 @@
 // Another thread takes it over by closing the gate, so ownership moves seldom, a lease at a time.
 #include "engines/auto/admission.hpp"
 #include "engines/auto/chooser.hpp"
+#include "engines/auto/lease.hpp"
 #include "engines/auto/meter.hpp"
 #include "engines/auto/switchboard.hpp"
 #include "engines/engines.hpp"
@@ -19,10 +20,6 @@
 namespace libtm::core {
 namespace {
 
-constexpr uint64_t kLeaseNs = 8'000'000;  // long enough to repay moving the data between caches
-constexpr uint64_t kFirstIdleCheckNs = 4'000;
-constexpr uint64_t kIdleCheckNs = 200'000;
-
 // A switch that is only for speed is dropped rather than stall everyone behind a long transaction.
 constexpr uint64_t kPatienceNs = 20'000'000;
 
@@ -30,7 +27,7 @@ constinit Mutex deciding{"the auto engine to change its mode"};  // guards the n
 constinit Chooser chooser;
 constinit Meter meter;
 constinit Mutex next_in_line{"a turn in the auto engine's serial mode"};
-constinit std::atomic<uint64_t> lease_ends_at{0};
+constinit Lease lease;
 
 // A thread takes the slow path when its count of attempts has none of the mask's bits: every time
 // while transactions are few and long. Relaxed: a hint.
@@ -63,7 +60,7 @@ void switch_to(Mode mode, Transaction& tx) {
   const bool is_new_mode = mode != switchboard.mode();
   switchboard.set(mode, tx);
   const uint64_t now = now_ns();
-  lease_ends_at.store(now + kLeaseNs);
+  lease.renew(now);
   gate.open();
   if (is_new_mode) meter.open_window(now);
 }
@@ -97,20 +94,6 @@ void review(Transaction& tx) {
   deciding.unlock();
 }
 
-// Until the owner's lease ends, it goes idle, or the mode changes.
-void wait_out_lease(Transaction& tx) {
-  // A new owner looks idle while it is still opening the gate, so it gets no quick check.
-  const bool is_new = now_ns() + kLeaseNs < lease_ends_at.load() + kIdleCheckNs;
-  for (uint64_t pause = is_new ? kIdleCheckNs : kFirstIdleCheckNs;
-       switchboard.mode() == Mode::serial; pause = kIdleCheckNs) {
-    const Transaction* owner = switchboard.owner();
-    if (owner == nullptr || owner == &tx || !owner->is_registered.load()) return;
-    const Status before = owner->presence.status();
-    delay_ns(pause);
-    if (!owner->presence.has_been_active_since(before) || now_ns() >= lease_ends_at.load()) return;
-  }
-}
-
 Mode mode_for_newcomer(Transaction& tx) {
   const Mode mode = switchboard.mode();
   // Alone, the serial mode is as fast, and a trial of it should outlive threads that come and go.
@@ -139,7 +122,7 @@ void join(Transaction& tx) {
       switchboard.mode() == Mode::serial && !is_ordered(tx) && !tx.ticket.holds_turn;
   if (queues) {
     next_in_line.lock();
-    if (settings.auto_mode != AutoMode::random) wait_out_lease(tx);
+    if (settings.auto_mode != AutoMode::random) lease.wait_out(tx);
     if (is_review_due(tx)) review(tx);  // the owner's transactions may be too long to get to it
   }
   deciding.lock();
@@ -166,7 +149,7 @@ bool should_sit_out(const Transaction& tx) {
       step_outside(tx, [&] { join(tx); });
     } else if (try_take_turn(tx)) {
       // After TM_RESTART the program may be waiting for a thread that is waiting for the lease.
-      if ((tx.flags & Transaction::kRetried) != 0) lease_ends_at.store(0);
+      if ((tx.flags & Transaction::kRetried) != 0) lease.cut_short();
       break;
     } else {
       step_outside_for_turn(tx);

@@ -1,0 +1,36 @@
+#include "engines/auto/lease.hpp"
+
+#include "engines/auto/switchboard.hpp"
+#include "platform/time.hpp"
+#include "platform/wait.hpp"
+
+namespace libtm::core {
+namespace {
+
+constexpr uint64_t kNapNs = 100'000;
+constexpr uint64_t kGlanceNs = 4'000;
+constexpr unsigned kGlancesOfPatience = 6;  // outlasts a page fault between two transactions
+
+bool is_idle(const Transaction& owner, unsigned glances) {
+  const Status before = owner.presence.status();
+  for (; glances > 0; --glances) {
+    delay_ns(kGlanceNs);
+    if (owner.presence.has_been_active_since(before)) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+void Lease::wait_out(const Transaction& tx) const {
+  // A new owner looks idle while it is still opening the gate.
+  if (now_ns() + kLengthNs < ends_at_.load() + kNapNs) delay_ns(kNapNs);
+  for (unsigned glances = 1; switchboard.mode() == Mode::serial; glances = kGlancesOfPatience) {
+    const Transaction* owner = switchboard.owner();
+    if (owner == nullptr || owner == &tx || !owner->is_registered.load()) return;
+    if (now_ns() >= ends_at_.load() || is_idle(*owner, glances)) return;
+    delay_ns(kNapNs);
+  }
+}
+
+}  // namespace libtm::core
