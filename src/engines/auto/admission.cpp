@@ -18,8 +18,9 @@ constexpr unsigned kMostNaps = 32;
 
 bool is_overbooked(const Transaction& tx) {
   if (registry.registered() <= allowed_cpus()) return false;
+  // A parked thread uses no core, and may be waiting for this one.
   const auto is_rival = [&](const Transaction* other) {
-    return other != &tx && other->presence.status().is_inside();
+    return other != &tx && other->presence.status().activity() == Activity::running;
   };
   return std::ranges::count_if(registry.all(), is_rival) >= allowed_cpus();
 }

@@ -5,7 +5,7 @@
 namespace libtm::core {
 
 // With more threads than cores, preempted transactions stay open for whole time slices and conflict
-// with everything. True if as many others are inside as there are cores.
+// with everything. True if as many others are running one as there are cores.
 bool is_overbooked(const Transaction& tx);
 
 // Outside the gate: sleeps for as long as that is right, but for a fifth of a second at most.
