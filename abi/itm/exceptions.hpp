@@ -1,7 +1,8 @@
 // C++ exceptions inside transactions.
 //
-// A rollback could not take back what the C++ runtime does with an exception, so a transaction that
-// makes or catches one restarts to run alone. All that is left to handle is a cancel.
+// They do not keep other transactions out. A rollback frees an exception that its attempt has made,
+// without the destructor, and closes the handlers that it has opened. The undo log may point into
+// an exception, so that outlives its handler until the outcome is known.
 #pragma once
 
 #include <cstddef>
@@ -28,8 +29,10 @@ inline void set_exceptions_in_flight(unsigned count) {
   if (exception_globals.if_found() != nullptr) exception_globals()->in_flight = count;
 }
 
-// For an exception in flight that a transaction_pure function or operator new has thrown.
-void discard_on_rollback(void* exception);
+// For an exception that is leaving a block: the outermost, whose commit may yet fail,
+void discard_on_rollback(const core::Transaction& tx, void* exception);
+// or an inner one, for code that may catch it unseen.
+void keep_until_outcome(const core::Transaction& tx, void* exception);
 
 bool has_allocated_exception(const core::Transaction& tx);
 

@@ -143,9 +143,15 @@ ITM_API void _ITM_commitTransaction() {
 
 // An exception that leaves a block commits it.
 ITM_API void _ITM_commitTransactionEH(void* exception) {
-  const Transaction& tx = require_block("_ITM_commitTransactionEH");
+  Transaction& tx = require_block("_ITM_commitTransactionEH");
   const bool is_outermost = tx.depth == 1;
-  if (is_outermost && !runs_alone(tx)) discard_on_rollback(exception);
+  if (is_outermost) {
+    discard_on_rollback(tx, exception);
+  } else if (tx.start.resume == resume) {
+    keep_until_outcome(tx, exception);
+  } else if (has_allocated_exception(tx)) {
+    libtm_private_run_alone(tx);  // now, while a restart does not throw
+  }
   _ITM_commitTransaction();
   // Native code will own the exception, so a rollback could no longer take it back.
   if (!is_outermost && !is_inside_block(tx) && has_allocated_exception(tx)) tm_irrevocable();

@@ -7,6 +7,7 @@
 #include "runtime/core/attempt.hpp"
 #include "runtime/core/begin.hpp"
 #include "runtime/core/cancel.hpp"
+#include "runtime/core/isolation.hpp"
 #include "runtime/data/frames.hpp"
 #include "runtime/descriptor/failures.hpp"
 #include "runtime/memory/actions.hpp"
@@ -31,7 +32,8 @@ void libtm_private_write_in_place(Transaction& tx) {
 void libtm_private_add_action(Transaction& tx, const Action& action) { add_action(tx, action); }
 
 void libtm_private_run_alone(Transaction& tx) {
-  if (!runs_alone(tx) || tx.is_diverted()) restart(tx, Cause::irrevocable);
+  const bool is_alone = runs_alone(tx) && !tx.is_diverted();
+  if (!is_alone && !try_go_on_alone(tx)) restart(tx, Cause::irrevocable);
 }
 
 void libtm_private_run_uninstrumented(Transaction& tx) {

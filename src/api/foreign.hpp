@@ -30,7 +30,7 @@ TM_API void libtm_private_write_in_place(Transaction& tx);
 
 TM_API void libtm_private_add_action(Transaction& tx, const Action& action);
 
-// Restarts the transaction unless runs_alone(tx). It can still cancel afterwards.
+// Makes runs_alone(tx) true, by a restart if need be. It can still cancel afterwards.
 TM_API void libtm_private_run_alone(Transaction& tx);
 
 // The same, and from here on the program may touch shared data without telling the runtime.

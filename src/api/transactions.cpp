@@ -6,6 +6,7 @@
 #include "runtime/core/cancel.hpp"
 #include "runtime/core/checks.hpp"
 #include "runtime/core/commit.hpp"
+#include "runtime/core/isolation.hpp"
 #include "runtime/core/rollback.hpp"
 #include "runtime/memory/actions.hpp"
 #include "runtime/memory/reclamation.hpp"

@@ -33,16 +33,20 @@ bool needs_extension(const Transaction& tx, LockWord word) {
 }
 
 // Any other owner may already be past its own validation.
-void validate(Transaction& tx) {
+[[gnu::always_inline]] inline bool reads_are_current(Transaction& tx) {
   const uint64_t snapshot = tx.snapshot;
   for (uint64_t* stripe : tx.stripes_read()) {
     const LockWord word = LockWord::at(stripe);
     if (word.bits() <= snapshot) [[likely]]
       continue;
     const bool is_taken = word.is_owned() && word.owner() != tx.number;
-    if (is_taken || (word.version() > snapshot && !is_own(tx, word)))
-      restart(tx, Cause::read_conflict);
+    if (is_taken || (word.version() > snapshot && !is_own(tx, word))) return false;
   }
+  return true;
+}
+
+void validate(Transaction& tx) {
+  if (!reads_are_current(tx)) restart(tx, Cause::read_conflict);
 }
 
 void extend_to(Transaction& tx, uint64_t version) {
@@ -146,6 +150,7 @@ extern constinit const Engine kEagerEngine{
     .begin = begin,
     .commit = commit,
     .rollback = rollback,
+    .may_go_on_alone = reads_are_current,
     .may_dirty_memory = true,
 };
 

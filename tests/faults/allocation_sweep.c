@@ -52,9 +52,10 @@ WRAP(void*, mmap64, MAP_FAILED,
      (void* at, size_t size, int access, int flags, int file, off_t from),
      (at, size, access, flags, file, from))
 
+/* Only the main thread writes, and it may be anywhere when another gives up. */
 static void inspect_after_abort(int signal_number) {
   (void)signal_number;
-  if (!is_between_transactions()) _exit(HALF_DONE);
+  if (gettid() == getpid() && !is_between_transactions()) _exit(HALF_DONE);
 }
 
 static int run_once(void) {

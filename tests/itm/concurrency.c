@@ -71,3 +71,37 @@ static void read_or_privatize(const test_thread* self) {
 TEST(a_commit_waits_for_those_who_can_still_reach_what_it_unlinked) {
   run_plain_threads(2, read_or_privatize, NULL);
 }
+
+static test_flag has_written, is_ending, has_ended;
+
+PURE static bool lets_other_end(void) {
+  raise_flag(&has_written);
+  for (int i = 0; i < 10; i++) await_flag_briefly(&is_ending);
+  return is_raised(&is_ending);
+}
+
+PURE static void announce_end(void) { raise_flag(&is_ending); }
+
+static void await_or_commit(const test_thread* self) {
+  __transaction_atomic { unsafe_calls++; } /* the engine may change here */
+  raise_flag((test_flag*)self->shared + self->id);
+  await_flag((test_flag*)self->shared + 1 - self->id);
+  if (self->id == 0) {
+    __transaction_relaxed {
+      x++;
+      if (lets_other_end()) await_flag(&has_ended);
+    }
+    return;
+  }
+  await_flag(&has_written);
+  __transaction_atomic {
+    y++;
+    announce_end();
+  }
+  raise_flag(&has_ended);
+}
+
+TEST(a_commit_does_not_wait_for_a_block_that_has_become_irrevocable_since) {
+  run_plain_threads(2, await_or_commit, (test_flag[2]){0});
+  EXPECT(x == 1 && y == 1);
+}

@@ -187,3 +187,105 @@ TEST(a_restart_during_unwinding_forgets_the_exception) {
   EXPECT(x == 1 && thrown >= 2);
   expect_no_exception_left();
 }
+
+PURE static long destroyed_so_far() { return destroyed; }
+
+SAFE static void throw_from_inner_block() {
+  __transaction_atomic {
+    x++;
+    throw_error(1);
+  }
+}
+
+static void count_after_handler(const test_thread* self) {
+  __transaction_atomic { y++; }
+  TM_BARRIER();
+  if (self->id != 0) return;
+  long seen = 0;
+  __transaction_atomic {
+    try {
+      throw_from_inner_block();
+    } catch (...) {
+      x += 10 * destroyed_so_far();
+    }
+    seen = destroyed_so_far();
+  }
+  EXPECT(seen == 1 && x == 1 && destroyed == 1);
+}
+
+THREADS_TEST(an_exception_is_destroyed_where_its_handler_ends) {
+  run_threads(threads, count_after_handler, nullptr);
+}
+
+PURE static void catch_unseen() {
+  try {
+    throw_from_inner_block();
+  } catch (const Error&) {
+  }
+}
+
+LOOP_TEST(pure_code_may_catch_what_an_inner_block_throws, 2) {
+  __transaction_atomic {
+    catch_unseen();
+    if (_i == 1) __transaction_cancel;
+  }
+  EXPECT(x == 1 - _i && destroyed == 1 - _i);
+  expect_no_exception_left();
+}
+
+PURE static void pause_sometimes(long round) {
+  if (round % 16 == 0) let_others_run();
+}
+
+struct Toucher {
+  ~Toucher() transaction_safe {
+    const long before = x;
+    pause_sometimes(before);
+    x = before + 1;
+  }
+};
+
+SAFE static void throw_past_toucher(long kind) {
+  const Toucher toucher;
+  if (kind == 0) throw kind;
+  throw std::logic_error("thrown");
+}
+
+SAFE static void rethrow_past_toucher(long kind) {
+  try {
+    throw_past_toucher(kind);
+  } catch (...) {
+    const Toucher toucher;
+    throw;
+  }
+}
+
+// The last read can be found stale only by the commit.
+static long last_read __attribute__((aligned(256)));
+
+UNSAFE static void throw_out_of_block(long round) {
+  __transaction_atomic {
+    pause_sometimes(last_read);
+    if (round % 3 == 0 && no()) __transaction_cancel;
+    rethrow_past_toucher(round % 2);
+  }
+}
+
+static void throw_in_conflict(const test_thread* /*self*/) {
+  for (long round = 0; round < scaled(200); round++) {
+    __transaction_atomic { last_read++; }
+    try {
+      throw_out_of_block(round);
+    } catch (const std::logic_error& error) {
+      EXPECT(strcmp(error.what(), "thrown") == 0);
+    } catch (long kind) {
+      EXPECT_EQ(kind, 0);
+    }
+    expect_no_exception_left();
+  }
+}
+
+THREADS_TEST(a_conflict_may_come_while_unwinding_in_a_handler_or_at_the_commit) {
+  run_plain_threads(threads, throw_in_conflict, nullptr);
+  EXPECT_EQ(x, 2 * threads * scaled(200));
+}

@@ -14,7 +14,7 @@ counting_new = static_library('counting-new', 'counting_new.cpp')
 itm_sources = {
   'c': ['behind_barriers.c', 'blocks.c',
         'clones.c', 'concurrency.c', 'data.c', 'native.c', 'services.c'],
-  'cpp': ['exceptions.cpp', 'objects.cpp'],
+  'cpp': ['exceptions.cpp', 'objects.cpp', 'single_runs.cpp'],
 }
 foreach language, sources : itm_sources
   foreach level : ['0', '2']

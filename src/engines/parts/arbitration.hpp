@@ -32,6 +32,7 @@ void arbitrate_with(Transaction& tx, Transaction& holder, uint64_t* stripe, auto
     tx.presence.changed.notify_all();
     if (decision.pause_ns != 0) {
       delay_ns(decision.pause_ns);
+      give_up_if_awaited(tx, owner);
     } else {
       outwait_unless_killed(tx, owner, [&] {
         return is_released() || consult_manager(tx, holder, 0).verdict != Verdict::wait;

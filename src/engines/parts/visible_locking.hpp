@@ -108,6 +108,8 @@ class VisibleLocking {
  public:
   static constexpr Access kAccess = access_of<read, write>(0, Writes::in_place);
 
+  static bool reads_are_current(Transaction& /*tx*/) { return true; }  // they are locked
+
   // The caller then releases the locks.
   static void commit(Transaction& tx) {
     take_turn(tx);

@@ -10,7 +10,7 @@
 #include "platform/time.hpp"
 #include "runtime/access/detours.hpp"
 #include "runtime/core/commit.hpp"
-#include "runtime/core/rollback.hpp"
+#include "runtime/core/isolation.hpp"
 #include "runtime/ordering/turns.hpp"
 #include "runtime/threads/registry.hpp"
 

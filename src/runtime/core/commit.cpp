@@ -29,7 +29,7 @@ void pass_turn(Transaction& tx) {
   if ((tx.flags & Transaction::kClosedGate) != 0) tx.counters[Event::commits_isolated].add();
   bool is_quiet = tx.engine->runs_alone;
   if (!is_quiet && gate.is_privatizing()) {
-    gate.quiesce();
+    gate.quiesce_after_commit();
     is_quiet = true;
   }
   if ((tx.flags & Transaction::kHasChores) == 0) return;

@@ -112,9 +112,4 @@ void rerun(Transaction& tx, Cause cause, const Access& access) {
   run_again(tx);
 }
 
-void become_irrevocable(Transaction& tx) {
-  if (tx.state < State::alone || tx.is_diverted()) restart(tx, Cause::irrevocable);
-  if (!tx.is_irrevocable()) tx.become(State::irrevocable);
-}
-
 }  // namespace libtm::core

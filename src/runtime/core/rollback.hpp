@@ -14,7 +14,4 @@ void roll_back(Transaction& tx, Cause cause);
 
 [[noreturn]] void return_to(Transaction& tx, const ReturnPoint& point, int outcome);
 
-// Restarts unless the attempt runs alone.
-void become_irrevocable(Transaction& tx);
-
 }  // namespace libtm::core

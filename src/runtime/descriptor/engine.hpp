@@ -45,6 +45,11 @@ struct Engine {
   // Releases what the attempt holds. The undo log has been applied by then.
   void (*rollback)(Transaction&) = nullptr;
 
+  // For an engine that writes in place, while no other attempt runs: whether all that the attempt
+  // has read is still current. If so, it lets go with rollback(), keeps its writes, and goes on
+  // alone. May be null, and then it restarts to run alone.
+  bool (*may_go_on_alone)(Transaction&) = nullptr;
+
   // In the child of a fork: forgets what other threads held outside the gate. May be null.
   void (*after_fork)() = nullptr;
 

@@ -23,7 +23,7 @@ constexpr bool may_follow(State from, State to) {
   switch (from) {  // clang-format off
     case idle:           return is(starting, alone);  // the latter by the shortcut
     case starting:       return is(concurrent, alone, rolling_back);
-    case concurrent:     return is(idle, paused, doomed, rolling_back);
+    case concurrent:     return is(idle, paused, doomed, rolling_back, alone);
     case paused:         return is(concurrent);
     case doomed:         return is(rolling_back);
     case rolling_back:   return is(idle, starting, concurrent);  // cancel, restart, rerun

@@ -72,12 +72,12 @@ void Gate::fence_all(bool some_skip_fences) {
   is_everyone_fenced_.store(true);
 }
 
-bool Gate::try_close(uint64_t deadline_ns) {
-  if (is_forking) return true;
-  closer_.lock();
-  flags_.fetch_or(kClosed);
+// With closer_ held. It opens the gate again if it fails.
+bool Gate::try_empty(uint64_t deadline_ns, const Presence* spared) {
+  flags_.fetch_or(deadline_ns == kNoDeadline ? kClosed | kInsistent : kClosed);
   fence_all(reservation_.exchange(nullptr) != nullptr);
   for (Transaction* other : registry.all()) {
+    if (&other->presence == spared) continue;
     bool is_late = false;
     wait_on(*other, "run alone", [&] {
       other->presence.evict_if_parked();
@@ -90,6 +90,25 @@ bool Gate::try_close(uint64_t deadline_ns) {
     }
   }
   return true;
+}
+
+bool Gate::try_close(uint64_t deadline_ns) {
+  if (is_forking) return true;
+  closer_.lock();
+  return try_empty(deadline_ns, nullptr);
+}
+
+// Any other holder of closer_ lets go soon. It does not say when, but sleeps are timed.
+bool Gate::try_close_from_inside(Presence& self) {
+  bool is_closer = false;
+  const auto is_decided = [&] {
+    return (is_closer = closer_.try_lock()) || (flags_.load() & kInsistent) != 0;
+  };
+  wait_until(self.changed, is_decided, [] {});
+  if (!is_closer) return false;
+  inside_closer_.store(&self);
+  self.changed.notify_all();
+  return try_empty(kNoDeadline, &self);
 }
 
 void Gate::close_for_fork() {
@@ -105,17 +124,21 @@ void Gate::open_after_fork() {
 void Gate::open() {
   if (is_forking) return;
   reservation_.store(is_attended() ? nullptr : next_reservation_);
-  flags_.fetch_and(~kClosed);
+  inside_closer_.store(nullptr, std::memory_order_relaxed);  // the update below releases both
+  occupant_.store(nullptr, std::memory_order_relaxed);
+  flags_.fetch_and(~(kClosed | kInsistent));
   closer_.unlock();
 }
 
-void Gate::quiesce() {
+void Gate::quiesce(bool spares_occupant) {
   fence_all(false);  // the thread with a reservation never holds a stale pointer
   for (Transaction* other : registry.all()) {
     Presence& presence = other->presence;
     const Status before = presence.status();
-    wait_on(*other, "touch unlinked data",
-            [&] { return !before.is_inside() || has_let_go(presence, before); });
+    wait_on(*other, "touch unlinked data", [&] {
+      return !before.is_inside() || has_let_go(presence, before) ||
+             (spares_occupant && occupant_.load() == &presence);
+    });
   }
 }
 

@@ -34,6 +34,13 @@ class alignas(kCacheLine) Gate {
   bool try_close(uint64_t deadline_ns);
   void open();
 
+  // close() for a thread that stays inside. False if another closer will not go on without it.
+  bool try_close_from_inside(Presence& self);
+  // Then it waits for every other attempt, so none of those may wait for it.
+  bool is_closed_from_inside_by(const Presence& thread) const {
+    return inside_closer_.load() == &thread;
+  }
+
   // The same around a fork. In between, the program's handlers may close and open it once more.
   void close_for_fork();
   void open_after_fork();
@@ -58,10 +65,23 @@ class alignas(kCacheLine) Gate {
   }
 
   // Goes through the gate that this thread has closed.
-  void enter_closed(Presence& self) { announce(self); }
+  void enter_closed(Presence& self) {
+    occupy(self);
+    announce(self);
+  }
+
+  // For the thread that has closed it, once nothing that its attempt has read is out of date.
+  void occupy(Presence& self) {
+    occupant_.store(&self);
+    self.changed.notify_all();
+  }
 
   // While away: waits for every attempt that could still touch data unlinked before the call.
-  void quiesce();
+  void quiesce() { quiesce(false); }
+
+  // The same for data that the caller's commit has unlinked. The occupant has seen that, and may
+  // be waiting for the caller.
+  void quiesce_after_commit() { quiesce(true); }
 
   // The same, but it gives up on an attempt that has stalled, and says so once for each.
   bool quiesce_unless_blocked();
@@ -92,6 +112,7 @@ class alignas(kCacheLine) Gate {
   // The same while attended and for a while after, when closing is frequent: it then interrupts no
   // core.
   static constexpr unsigned kFencedForNow = 4;
+  static constexpr unsigned kInsistent = 8;  // the closer has no deadline
 
   void announce(Presence& self) {
     // Acquire and release: an attempt that shows an epoch sees what was unlinked before it, and
@@ -102,12 +123,16 @@ class alignas(kCacheLine) Gate {
 
   bool enter_slowly(Presence& self);
   void fence_all(bool some_skip_fences);
+  bool try_empty(uint64_t deadline_ns, const Presence* spared);
+  void quiesce(bool spares_occupant);
 
   std::atomic<unsigned> flags_{0};
   std::atomic<bool> privatizing_{false};
   std::atomic<int> attendants_{0};
   std::atomic<uint64_t> epoch_{1};
   std::atomic<const Presence*> reservation_{nullptr};  // null while the gate is closed
+  std::atomic<const Presence*> inside_closer_{nullptr};
+  std::atomic<const Presence*> occupant_{nullptr};
   std::atomic<bool> has_asymmetric_fence_{false};
   std::atomic<bool> is_everyone_fenced_{false};  // each has seen kFenced, so fence_all() is cheap
   alignas(kCacheLine) Mutex closer_{"a transaction that runs alone"};

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "runtime/descriptor/failures.hpp"
+#include "runtime/threads/gate.hpp"
 #include "runtime/threads/registry.hpp"
 
 namespace libtm::core {
@@ -37,12 +38,21 @@ void outwait(const Rival& rival, Done done) {
       [&] { explain_wait_for(rival); });
 }
 
-// The same, but false if the caller is killed first.
+// A rival that has closed the gate waits for this attempt, and keeps what it holds meanwhile.
+inline void give_up_if_awaited(Transaction& tx, const Rival& rival) {
+  if (gate.is_closed_from_inside_by(rival.tx->presence)) tx.presence.alarm.raise();
+}
+
+// Like outwait, but false if the caller is killed first.
 template <class Done>
 bool outwait_unless_killed(Transaction& tx, const Rival& rival, Done done) {
-  return tx.presence.alarm.wait_until(
-      rival.tx->presence.changed, [&] { return done() || has_ended(rival); },
-      [&] { explain_wait_for(rival); });
+  const auto is_over = [&] {
+    if (done() || has_ended(rival)) return true;
+    give_up_if_awaited(tx, rival);
+    return false;
+  };
+  return tx.presence.alarm.wait_until(rival.tx->presence.changed, is_over,
+                                      [&] { explain_wait_for(rival); });
 }
 
 }  // namespace libtm::core

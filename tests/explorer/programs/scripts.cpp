@@ -55,6 +55,7 @@ const Add kPrograms[] = {
     Program{.name = "restart", .script = "[wa wb R] | [ra rb wa]"},
     Program{.name = "irrevocable", .script = "[ra I wa wb] | [rb ra wa]"},
     Program{.name = "both-irrevocable", .script = "[wa I rb] | [wb I ra]"},
+    Program{.name = "irrevocable-holds-locks", .script = "[rc wa +d I rb] | [wb ra wc]"},
 
     Program{
         .name = "come-and-go", .script = "[ra wa wb] [rb] | [rb ra wa]", .comes_and_goes = true},

@@ -1,0 +1,36 @@
+#include "runtime/core/isolation.hpp"
+
+#include "runtime/access/alone.hpp"
+#include "runtime/access/detours.hpp"
+#include "runtime/descriptor/hooks.hpp"
+#include "runtime/ordering/turns.hpp"
+#include "runtime/threads/gate.hpp"
+
+namespace libtm::core {
+
+// The undo log and the pending reductions carry over, so it can still be cancelled.
+bool try_go_on_alone(Transaction& tx) {
+  if (tx.state != State::concurrent || tx.is_diverted() || tx.is_provisional()) return false;
+  if (tx.engine->may_go_on_alone == nullptr) return false;
+  take_turn(tx);
+  if (!gate.try_close_from_inside(tx.presence)) return false;
+  if (!tx.engine->may_go_on_alone(tx)) {
+    gate.open();
+    return false;
+  }
+  gate.occupy(tx.presence);
+  tx.engine->rollback(tx);
+  tx.flags |= Transaction::kClosedGate;
+  tx.engine = &kAloneEngine;
+  tx.become(State::alone);
+  use(tx, kAloneAccess);
+  return true;
+}
+
+void become_irrevocable(Transaction& tx) {
+  const bool is_alone = tx.state >= State::alone && !tx.is_diverted();
+  if (!is_alone && !try_go_on_alone(tx)) restart(tx, Cause::irrevocable);
+  if (!tx.is_irrevocable()) tx.become(State::irrevocable);
+}
+
+}  // namespace libtm::core
