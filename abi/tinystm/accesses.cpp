@@ -13,6 +13,9 @@ namespace {
 static_assert(offsetof(stm_inline_thread, paths) == offsetof(tm_thread, paths) &&
               offsetof(stm_inline_thread, snapshot) == offsetof(tm_thread, snapshot) &&
               offsetof(stm_inline_thread, undo_log) == offsetof(tm_thread, undo_log));
+static_assert(+STM_INLINE_VERSIONED_READ == TM_PATH_VERSIONED_READ &&
+              +STM_INLINE_REGION_SHIFT == TM_REGION_SHIFT &&
+              +STM_INLINE_REGION_STEP == TM_REGION_STEP);
 
 [[gnu::noinline]] void load_bytes(void* to, const void* address, size_t size) {
   const bool has_loaded = run([&] {

@@ -65,20 +65,23 @@ typedef struct tm_queued_reduction {
   unsigned kind;
 } tm_queued_reduction;
 
-/* The paths of <tm/access.h> that the library currently allows. */
+/* The paths of <tm/access.h> that the library currently allows. 2 is retired. */
 enum {
   TM_PATH_PLAIN_READ = 1,        /* nobody else writes: a read is a load */
-  TM_PATH_VERSIONED_READ = 2,    /* check the stripe's lock word against the snapshot, and log it */
   TM_PATH_PLAIN_WRITE = 4,       /* nobody else reads: log the old value and store */
   TM_PATH_LOCAL_WRITE = 8,       /* the same, for TM_LOCAL_WRITE */
   TM_PATH_QUEUED_REDUCTION = 16, /* log an integer reduction for the commit */
   TM_PATH_DOUBLE_SUM = 32,       /* the same for a sum of doubles, through `sums` */
   TM_PATH_FLOAT_SUM = 64,
-  TM_PATH_SPLIT = 128 /* log the old value of the thread's copy, and reduce that */
+  TM_PATH_SPLIT = 128,         /* log the old value of the thread's copy, and reduce that */
+  TM_PATH_VERSIONED_READ = 256 /* check the stripe's lock word against the snapshot, and log it */
 };
 
 /* A lock word holds its owner's number above this many bits of version. */
 enum { TM_VERSION_BITS = 48 };
+
+/* For tm_stripe_of. The step is whole pages of the table, and near the default's golden section. */
+enum { TM_REGION_SHIFT = 26, TM_REGION_STEP = 157 * 512 };
 
 typedef struct tm_thread tm_thread;
 enum { TM_KIND_SHIFT = 56, TM_BLOCK_SHIFT = 12, TM_SUM_SLOTS = 2048 };

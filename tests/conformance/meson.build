@@ -8,8 +8,8 @@ endif
 conformance = executable(
   'conformance',
   'accesses.c', 'allocation.c', 'callbacks.c', 'conflict_table.c', 'contention.c', 'cpp_client.cpp',
-  'dead_frames.c', 'footprint.c', 'inlined_locals.c', 'left_open.c',
-  'irrevocability.c', 'lifecycle.c', 'macros.c', 'misuse.c',
+  'dead_frames.c', 'disjoint_data.c', 'footprint.c', 'inlined_locals.c', 'irrevocability.c',
+  'left_open.c', 'lifecycle.c', 'macros.c', 'misuse.c',
   'modes.c', 'order.c', 'privatization.c', 'random_programs.c', 'reclamation.c', 'reductions.c',
   'reports.c', 'rollback.c', 'scalars.c', 'settings.c', 'stale_reads.c', 'stamp.c',
   'write_back.c',

@@ -22,7 +22,8 @@ struct stm_inline_thread {
   } read_log, undo_log;
 };
 
-enum { STM_INLINE_PLAIN_READ = 1, STM_INLINE_VERSIONED_READ = 2, STM_INLINE_PLAIN_WRITE = 4 };
+enum { STM_INLINE_PLAIN_READ = 1, STM_INLINE_PLAIN_WRITE = 4, STM_INLINE_VERSIONED_READ = 256 };
+enum { STM_INLINE_REGION_SHIFT = 26, STM_INLINE_REGION_STEP = 157 * 512 };
 
 /* One without paths, unless stm_start has begun an attempt that needs only the runtime. */
 extern __thread struct stm_inline_thread* stm_inline_self
@@ -42,7 +43,9 @@ STM_INLINE_ uint64_t stm_inline_load(const volatile void* addr, size_t size) {
     return bits;
   }
   if ((self->paths & STM_INLINE_VERSIONED_READ) && (uintptr_t)addr % size == 0) {
-    uint64_t* stripe = self->stripes + ((uintptr_t)addr >> self->stripe_shift & self->stripe_mask);
+    const uintptr_t start = ((uintptr_t)addr >> STM_INLINE_REGION_SHIFT) * STM_INLINE_REGION_STEP;
+    uint64_t* stripe =
+        self->stripes + ((start + ((uintptr_t)addr >> self->stripe_shift)) & self->stripe_mask);
     const uint64_t word = __atomic_load_n(stripe, __ATOMIC_ACQUIRE);
     char* next = self->read_log.next;
     bits = size == 8 ? __atomic_load_n((const volatile uint64_t*)addr, __ATOMIC_ACQUIRE)

@@ -3,13 +3,11 @@
 #define STORE(x, v) ((x) = (v))
 #define LOCAL_STORE(x, v) ((x) = (v))
 #define LOAD_STRUCT(x) (x)
-/* GCC 12 gives no barrier to a struct that a const function returns straight into shared memory.
- * At -O0 inside a try, it gives none to the statement after a call that returns a struct. */
-#define STORE_STRUCT(x, v)                  \
-  do {                                      \
-    const __typeof__(x) stored = (v);       \
-    int spacer __attribute__((unused)) = 0; \
-    (x) = stored;                           \
+/* GCC 12 gives no barrier to a struct that a const function returns straight into shared memory. */
+#define STORE_STRUCT(x, v)            \
+  do {                                \
+    const __typeof__(x) stored = (v); \
+    (x) = stored;                     \
   } while (0)
 #define READ_BYTES memcpy
 #define WRITE_BYTES memcpy
