@@ -65,6 +65,36 @@ TEST(a_block_cancels_inside_an_irrevocable_one) {
   EXPECT(x == 1 && y == 0 && unsafe_calls == 1);
 }
 
+__attribute__((transaction_safe)) static inline void increment_x_in_block(void) {
+  __transaction_atomic { x++; }
+}
+
+/* With the first inner block inlined, the second claims never to cancel. */
+TEST(a_block_cancels_after_an_inlined_one) {
+  __transaction_atomic {
+    increment_x_in_block();
+    __transaction_atomic {
+      y++;
+      if (yes()) __transaction_cancel;
+    }
+    x += 10;
+    if (no()) __transaction_cancel;
+  }
+  EXPECT(x == 11 && y == 0);
+}
+
+TEST(a_block_cancels_after_an_inlined_one_in_a_block_that_cannot) {
+  __transaction_atomic {
+    increment_x_in_block();
+    __transaction_atomic {
+      y++;
+      if (yes()) __transaction_cancel;
+    }
+    x += 10;
+  }
+  EXPECT(x == 11 && y == 0);
+}
+
 TEST(cancelling_a_middle_block_undoes_what_inner_ones_committed) {
   __transaction_atomic {
     increment_in_block(false);
