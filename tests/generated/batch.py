@@ -52,8 +52,9 @@ class Batch:
                             [f"-L{library}", f"-Wl,-rpath,{library}", "-ltm"])
 
     def spoilt_by_gcc(self, build: Build) -> set[int]:
-        """At -O0, GCC 12 may restore a block's locals through the register that holds the result
-        of its begin. Such a program goes on at random after a rollback, on any runtime."""
+        """At -O0, GCC 12 restores a block's locals through the register that holds the result
+        of its begin. After a rollback, stale bytes of the stack steer it, so a right result on
+        GCC's runtime is luck."""
         if not self.interface.is_gnu or build.flags != ("-O0",):
             return set()
         dump = self.source.with_suffix(".tmedge")

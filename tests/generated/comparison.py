@@ -38,7 +38,7 @@ class Difference:
 class Findings:
     runs: int = 0
     differences: list[Difference] = field(default_factory=list)
-    # Programs that are wrong on GCC's own runtime too, which says nothing about libtm.
+    # Programs that give the very same wrong result on GCC's own runtime.
     miscompiled: list[str] = field(default_factory=list)
     spoilt: int = 0  # wrong through a known fault of GCC
 
@@ -61,10 +61,9 @@ def compare(batch: Batch, build: Build, settings: list[Setting], expected: Outco
         if wrong and seed in spoilt():
             findings.spoilt += 1
             continue
-        if wrong and control.get(seed) != right:
-            findings.miscompiled.append(f"seed {seed}, {batch.interface.name}, {build.name}")
-            continue
         findings.runs += len(outcomes)
-        if wrong:
+        if set(wrong.values()) == {control.get(seed)}:
+            findings.miscompiled.append(f"seed {seed}, {batch.interface.name}, {build.name}")
+        elif wrong:
             findings.differences.append(Difference(batch, build, seed, right, wrong))
     return findings

@@ -82,13 +82,14 @@ def report(findings: Findings, programs: int) -> bool:
     for (interface, setting), count in sorted(counts.items()):
         print(f"{count:6} differences: {interface}, {setting}")
     for program in findings.miscompiled:
-        print(f"left out, because it is wrong on GCC's own runtime: {program}")
+        print(f"miscompiled, with the same result on GCC's own runtime: {program}")
     if findings.spoilt:
         print(f"left out, because GCC restores their locals wrongly at -O0: {findings.spoilt}")
     print(f"generated: {programs} programs, {findings.runs} runs, "
           f"{sum(counts.values())} differences")
     # Many such programs would mean a fault in the generator, which must not pass for GCC's.
-    too_many_left_out = len(findings.miscompiled) > 1 + programs // 100
+    too_many_left_out = (len(findings.miscompiled) > 1 + programs // 100
+                         or findings.spoilt > 2 + programs // 10)
     if too_many_left_out or findings.runs == 0:
         print("generated: too few programs were compared")
         return False
