@@ -31,11 +31,13 @@ TM_INLINE uint64_t tm_load_shared(const void* address, size_t size) {
   return __atomic_load_n((const uint8_t*)address, __ATOMIC_ACQUIRE);
 }
 
-/* malloc aligns each thread's arena to 64 MB, and threads that do the same work use the same
- * offsets in theirs. So each such region starts at another place in the table. */
+/* Allocators align each thread's arena to a large power of two, and threads that do the same work
+ * use the same offsets in theirs. So each region of stripes starts at another place in the table.
+ */
 TM_INLINE uint64_t* tm_stripe_of(const tm_thread* self, const void* address) {
-  const uintptr_t start = ((uintptr_t)address >> TM_REGION_SHIFT) * TM_REGION_STEP;
-  return self->stripes + ((start + ((uintptr_t)address >> self->stripe_shift)) & self->stripe_mask);
+  const uintptr_t stripe = (uintptr_t)address >> self->stripe_shift;
+  const uintptr_t start = (stripe >> TM_REGION_SHIFT) * TM_REGION_STEP;
+  return self->stripes + ((start + stripe) & self->stripe_mask);
 }
 
 /* ---- Reads ---- */

@@ -80,8 +80,9 @@ enum {
 /* A lock word holds its owner's number above this many bits of version. */
 enum { TM_VERSION_BITS = 48 };
 
-/* For tm_stripe_of. The step is whole pages of the table, and near the default's golden section. */
-enum { TM_REGION_SHIFT = 26, TM_REGION_STEP = 157 * 512 };
+/* For tm_stripe_of. A region fills the default table once. The step is whole cache lines of it, and
+ * keeps arenas far apart whether they lie 1, 2, 16 or 64 regions from each other. */
+enum { TM_REGION_SHIFT = 17, TM_REGION_STEP = 4753 * 8 };
 
 typedef struct tm_thread tm_thread;
 enum { TM_KIND_SHIFT = 56, TM_BLOCK_SHIFT = 12, TM_SUM_SLOTS = 2048 };

@@ -1,6 +1,8 @@
 // GCC leaves some stores without a barrier, so a block that meets no conflict must run only once.
 #include <stdexcept>
 
+#include <tm/runtime.h>
+
 #include "gnu_tm.h"
 
 TEST_CASE("single runs", "itm");
@@ -76,10 +78,14 @@ static void repeat_block(const test_thread* self) {
 
 LOOP_TEST(a_block_without_a_conflict_runs_once, LENGTH_OF(pairs)) {
   run_plain_threads(2, repeat_block, &_i);
+  // By chance, two addresses may share an entry of the lock table.
+  const bool has_met_conflict = tm_stat("aborts_read_conflict") + tm_stat("aborts_write_conflict") +
+                                    tm_stat("aborts_killed") !=
+                                0;
   for (int id = 0; id < 2; id++) {
     const long runs = pairs[_i][id] != add ? scaled(2000) : 0;
     EXPECT_EQ(slots[id].guarded, scaled(2000) + 1);
-    EXPECT_EQ(slots[id].unguarded, runs);
+    if (!has_met_conflict) EXPECT_EQ(slots[id].unguarded, runs);
     EXPECT_EQ(slots[id].calls, runs);
   }
 }

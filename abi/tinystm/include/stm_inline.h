@@ -23,7 +23,7 @@ struct stm_inline_thread {
 };
 
 enum { STM_INLINE_PLAIN_READ = 1, STM_INLINE_PLAIN_WRITE = 4, STM_INLINE_VERSIONED_READ = 256 };
-enum { STM_INLINE_REGION_SHIFT = 26, STM_INLINE_REGION_STEP = 157 * 512 };
+enum { STM_INLINE_REGION_SHIFT = 17, STM_INLINE_REGION_STEP = 4753 * 8 };
 
 /* One without paths, unless stm_start has begun an attempt that needs only the runtime. */
 extern __thread struct stm_inline_thread* stm_inline_self
@@ -43,9 +43,9 @@ STM_INLINE_ uint64_t stm_inline_load(const volatile void* addr, size_t size) {
     return bits;
   }
   if ((self->paths & STM_INLINE_VERSIONED_READ) && (uintptr_t)addr % size == 0) {
-    const uintptr_t start = ((uintptr_t)addr >> STM_INLINE_REGION_SHIFT) * STM_INLINE_REGION_STEP;
-    uint64_t* stripe =
-        self->stripes + ((start + ((uintptr_t)addr >> self->stripe_shift)) & self->stripe_mask);
+    const uintptr_t number = (uintptr_t)addr >> self->stripe_shift;
+    const uintptr_t start = (number >> STM_INLINE_REGION_SHIFT) * STM_INLINE_REGION_STEP;
+    uint64_t* stripe = self->stripes + ((start + number) & self->stripe_mask);
     const uint64_t word = __atomic_load_n(stripe, __ATOMIC_ACQUIRE);
     char* next = self->read_log.next;
     bits = size == 8 ? __atomic_load_n((const volatile uint64_t*)addr, __ATOMIC_ACQUIRE)
