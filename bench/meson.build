@@ -1,6 +1,8 @@
 bench_includes = include_directories('.')
 # Every variant of a kernel has to round alike, whatever the compiler makes of the code around it.
 bench_c_args = ['-ffp-contract=off']
+# A short loop that straddles two cache lines can take half as long again, by luck of the link.
+bench_c_args += cc.get_supported_arguments('-falign-loops=64')
 
 workload_deps = [openmp_dep, tm_dep, dependency('threads'), cc.find_library('m', required: false)]
 
