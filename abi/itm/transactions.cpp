@@ -90,8 +90,8 @@ unsigned flags_for(uint32_t properties) {
   libtm_private_forbid_unwinding(tx.depth + 1);
   require_writes_in_place(tx);
   if (must_be_irrevocable(properties)) libtm_private_run_uninstrumented(tx);
-  // After an inlined block, GCC loses the next one's properties, and calls it instrumented only.
-  if (!has(properties, kHasUninstrumentedPath)) properties &= ~kNeverCancels;
+  // After an inlined block, GCC overlooks both the stores and the cancels of the next one.
+  if (has(properties, kOnlyReads)) properties &= ~kNeverCancels;
   libtm_private_begin(tx, flags_for(properties), 0, kSite, resume);
   const bool is_uninstrumented = tx.state == State::uninstrumented;
   return is_uninstrumented ? path_if_irrevocable(tx, properties) : kRunInstrumented;

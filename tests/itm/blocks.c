@@ -95,6 +95,23 @@ TEST(a_block_cancels_after_an_inlined_one_in_a_block_that_cannot) {
   EXPECT(x == 11 && y == 0);
 }
 
+__attribute__((transaction_safe)) static inline void increment_x_and_cancel_y(void) {
+  __transaction_atomic { x++; }
+  __transaction_atomic {
+    y++;
+    if (yes()) __transaction_cancel;
+  }
+}
+
+/* Here the block that makes that claim has both paths. */
+TEST(the_second_of_two_inlined_blocks_cancels) {
+  __transaction_atomic {
+    increment_x_and_cancel_y();
+    x += 10;
+  }
+  EXPECT(x == 11 && y == 0);
+}
+
 TEST(cancelling_a_middle_block_undoes_what_inner_ones_committed) {
   __transaction_atomic {
     increment_in_block(false);
