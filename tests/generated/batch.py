@@ -2,7 +2,7 @@
 import re
 import shlex
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from interfaces import Build, Interface
@@ -21,6 +21,10 @@ class Broken(Exception):
     """No comparison is possible."""
 
 
+class CompilerCrash(Broken):
+    """The compiler failed in itself."""
+
+
 @dataclass(frozen=True)
 class Batch:
     interface: Interface
@@ -32,6 +36,14 @@ class Batch:
     def source(self) -> Path:
         suffix = "cpp" if self.interface.is_cpp else "c"
         return self.scratch / f"{self.interface.name}-{self.seeds[0]}.{suffix}"
+
+    def halves(self, build: Build) -> list["Batch"]:
+        """In a folder of their own, since other builds are using this batch's files."""
+        scratch = self.scratch / f"{build.name}-halves"
+        scratch.mkdir(exist_ok=True)
+        middle = len(self.seeds) // 2
+        return [replace(self, seeds=seeds, scratch=scratch)
+                for seeds in (self.seeds[:middle], self.seeds[middle:])]
 
     def reference(self) -> Outcomes:
         self.source.write_text(translation_unit(self.seeds, self.interface))
@@ -72,7 +84,8 @@ class Batch:
                    *libraries]
         done = subprocess.run(command, capture_output=True, text=True)
         if done.returncode != 0:
-            raise Broken(f"{shlex.join(command)}\n{done.stderr[:2000]}")
+            problem = CompilerCrash if "internal compiler error" in done.stderr else Broken
+            raise problem(f"{shlex.join(command)}\n{done.stderr[:2000]}")
         return binary
 
     def run_on_libtm(self, binary: Path, setting: Setting) -> Outcomes:

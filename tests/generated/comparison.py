@@ -3,7 +3,7 @@ import functools
 import shlex
 from dataclasses import dataclass, field
 
-from batch import Batch, Outcomes
+from batch import Batch, CompilerCrash, Outcomes
 from interfaces import Build
 from settings import Setting
 
@@ -38,7 +38,7 @@ class Difference:
 class Findings:
     runs: int = 0
     differences: list[Difference] = field(default_factory=list)
-    # Programs that give the very same wrong result on GCC's own runtime.
+    # Programs that crash the compiler, or give the very same wrong result on GCC's own runtime.
     miscompiled: list[str] = field(default_factory=list)
     spoilt: int = 0  # wrong through a known fault of GCC
 
@@ -49,8 +49,24 @@ class Findings:
         self.spoilt += other.spoilt
 
 
+def name_of(seed: int, batch: Batch, build: Build) -> str:
+    return f"seed {seed}, {batch.interface.name}, {build.name}"
+
+
+def compare_around_crash(batch: Batch, build: Build, settings: list[Setting]) -> Findings:
+    if len(batch.seeds) == 1:
+        return Findings(miscompiled=[f"{name_of(batch.seeds[0], batch, build)}: GCC crashes"])
+    findings = Findings()
+    for half in batch.halves(build):
+        findings.add(compare(half, build, settings, half.reference()))
+    return findings
+
+
 def compare(batch: Batch, build: Build, settings: list[Setting], expected: Outcomes) -> Findings:
-    binary = batch.build(build)
+    try:
+        binary = batch.build(build)
+    except CompilerCrash:
+        return compare_around_crash(batch, build, settings)
     control = batch.run(binary, "") if batch.interface.is_gnu else expected
     runs = {setting: batch.run_on_libtm(binary, setting) for setting in settings}
     findings = Findings()
@@ -63,7 +79,7 @@ def compare(batch: Batch, build: Build, settings: list[Setting], expected: Outco
             continue
         findings.runs += len(outcomes)
         if set(wrong.values()) == {control.get(seed)}:
-            findings.miscompiled.append(f"seed {seed}, {batch.interface.name}, {build.name}")
+            findings.miscompiled.append(f"{name_of(seed, batch, build)}: as wrong on GCC's runtime")
         elif wrong:
             findings.differences.append(Difference(batch, build, seed, right, wrong))
     return findings

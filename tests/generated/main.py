@@ -82,7 +82,7 @@ def report(findings: Findings, programs: int) -> bool:
     for (interface, setting), count in sorted(counts.items()):
         print(f"{count:6} differences: {interface}, {setting}")
     for program in findings.miscompiled:
-        print(f"miscompiled, with the same result on GCC's own runtime: {program}")
+        print(f"miscompiled: {program}")
     if findings.spoilt:
         print(f"left out, because GCC restores their locals wrongly at -O0: {findings.spoilt}")
     print(f"generated: {programs} programs, {findings.runs} runs, "
