@@ -22,7 +22,7 @@ struct Error {
 
 SAFE static void throw_error(long code) { throw Error{code}; }
 
-static void expect_no_exception_left() {
+PURE static void expect_no_exception_left() {
   EXPECT(std::uncaught_exceptions() == 0 && !std::current_exception());
 }
 
@@ -285,7 +285,71 @@ static void throw_in_conflict(const test_thread* /*self*/) {
   }
 }
 
-THREADS_TEST(a_conflict_may_come_while_unwinding_in_a_handler_or_at_the_commit) {
+THREADS_TEST(blocks_that_throw_and_rethrow_in_conflict_are_atomic) {
   run_plain_threads(threads, throw_in_conflict, nullptr);
   EXPECT_EQ(x, 2 * threads * scaled(200));
+}
+
+enum Moment { kUnwinding, kHandling, kCommitting, kMoments };
+
+static test_flag is_ready[2], has_paused, has_overwritten;
+
+// The rival's commit waits for this attempt, so it cannot say when it has written.
+PURE static void let_rival_overwrite() {
+  raise_flag(&has_paused);
+  for (int i = 0; i < 10; i++) await_flag_briefly(&has_overwritten);
+}
+
+SAFE static void meet_conflict() {
+  let_rival_overwrite();
+  y = last_read;
+}
+
+struct Unwinder {
+  ~Unwinder() transaction_safe {
+    if (moment == kUnwinding) meet_conflict();
+    if (moment == kCommitting) let_rival_overwrite();
+  }
+  int moment;
+};
+
+SAFE static void throw_and_meet_conflict(int moment) {
+  const Unwinder unwinder{moment};
+  if (moment != kHandling) throw_error(1);
+  try {
+    throw_error(1);
+  } catch (...) {
+    meet_conflict();
+  }
+}
+
+UNSAFE static void read_and_throw(int moment) {
+  __transaction_atomic {
+    expect_no_exception_left();  // of the attempt before
+    x++;
+    y = last_read;
+    if (no()) __transaction_cancel;
+    throw_and_meet_conflict(moment);
+  }
+}
+
+static void throw_or_overwrite(const test_thread* self) {
+  __transaction_atomic { x++; }  // the engine may change here
+  raise_flag(&is_ready[self->id]);
+  await_flag(&is_ready[1 - self->id]);
+  if (self->id == 1) {
+    await_flag(&has_paused);
+    __transaction_atomic { last_read = 1; }
+    return raise_flag(&has_overwritten);
+  }
+  try {
+    read_and_throw(*static_cast<int*>(self->shared));
+  } catch (const Error&) {
+  }
+  expect_no_exception_left();
+}
+
+LOOP_TEST(a_conflict_may_come_while_unwinding_in_a_handler_or_at_the_commit, kMoments) {
+  run_plain_threads(2, throw_or_overwrite, &_i);
+  EXPECT(x == 3 && last_read == 1 && destroyed == 1);
 }
