@@ -141,7 +141,8 @@ bool has_allocated_exception(const Transaction& tx) {
 
 ITM_API void* _ITM_cxa_allocate_exception(size_t size) {
   Transaction& tx = Transaction::from(tm_current);
-  if (!tx.access->writes_in_place) libtm_private_run_alone(tx);  // the C++ runtime reads it plainly
+  if (!tx.backend().writes_in_place)
+    libtm_private_run_alone(tx);  // the C++ runtime reads it plainly
   log_exceptions_in_flight();
   return allocate_undoably(size, free_unconstructed, [&] { return allocate_exception(size); });
 }

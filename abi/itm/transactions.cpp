@@ -49,15 +49,15 @@ uint32_t path_if_irrevocable(const Transaction& tx, uint32_t properties) {
 // GCC reads much without a barrier: a struct that is passed or returned, heap that it thinks
 // private, and all that a pure function or a library call touches.
 void require_writes_in_place(Transaction& tx) {
-  if (!tx.access->writes_in_place) [[unlikely]]
+  if (!tx.backend().writes_in_place) [[unlikely]]
     libtm_private_write_in_place(tx);
 }
 
 [[gnu::always_inline]] inline uint32_t choose_outermost_path(Transaction& tx, uint32_t properties) {
   // Under a sequencer, reductions must fold in the same way whether or not the attempt runs alone.
-  // A cover must see the accesses.
+  // A wrapper must see the accesses.
   if (runs_alone(tx) && allows_uninstrumented(properties) && tx.sequencer == nullptr &&
-      (tx.detours & Transaction::kCovered) == 0) {
+      tx.wrappers == 0) {
     tx.become(State::uninstrumented);
     return kRunUninstrumented;
   }

@@ -31,8 +31,7 @@ if host_machine.cpu_family() == 'x86_64' and cmocka_dep.found()
   test(
     'system-shadow-stack',
     executable('system-shadow-stack', 'shadow_stack.cpp', 'shadow_stack_model.S',
-               objects: tm_objects.extract_objects('platform/cpu/saved_frames.cpp',
-                                                   'platform/sanitizers.cpp'),
+               objects: tm_objects.extract_objects(saved_frames_sources),
                include_directories: [internal_includes, include_directories('..')],
                dependencies: [cmocka_dep, dl_dep]),
     suite: 'system',

@@ -4,6 +4,7 @@
 #include "diagnostics/check/races.hpp"
 #include "diagnostics/check/rehearsal.hpp"
 #include "diagnostics/check/side_effects.hpp"
+#include "features/ranks.hpp"
 #include "runtime/access/detours.hpp"
 #include "runtime/data/frames.hpp"
 #include "runtime/descriptor/hooks.hpp"
@@ -12,11 +13,11 @@
 namespace libtm::core::check {
 namespace {
 
-[[gnu::tls_model("initial-exec")]] constinit thread_local Access inner{};  // behind these
+const Access& behind(tm_thread* self) { return Transaction::from(self).behind[rank::checking]; }
 
 uint64_t read(tm_thread* self, const void* address, size_t size) {
   Transaction& tx = Transaction::from(self);
-  const uint64_t bits = inner.read(self, address, size);
+  const uint64_t bits = behind(self).read(self, address, size);
   if (is_in_deeper_frame(tx, address)) return bits;
   races::read(address, size, __builtin_return_address(0));
   rehearsal.note_read(address, bits);
@@ -32,15 +33,16 @@ void note_change(tm_thread* self, void* address, uint64_t bits, size_t size, voi
 
 void write(tm_thread* self, void* address, uint64_t bits, size_t size) {
   note_change(self, address, bits, size, __builtin_return_address(0));
-  inner.write(self, address, bits, size);
+  behind(self).write(self, address, bits, size);
 }
 
 void reduce(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
   note_change(self, address, operand, Reduction(kind).size(), __builtin_return_address(0));
-  inner.reduce(self, address, operand, kind);
+  behind(self).reduce(self, address, operand, kind);
 }
 
 constexpr Hooks kHooks{
+    .rank = rank::checking,
     .attempt_started =
         [](Transaction& tx) {
           // A hardware rollback would also undo all that is noted here.
@@ -48,13 +50,11 @@ constexpr Hooks kHooks{
           tx.flags |= Transaction::kHasChores;
           races::begin(tx);
           rehearsal.begin(tx);
-          set_detours(tx, tx.detours | Transaction::kCovered);
+          wrap_accesses(tx, rank::checking);
         },
-    .cover_last =
-        [](Transaction& tx) {
-          inner = tx.exposed();
-          tx.expose({tx.paths & TM_PATH_LOCAL_WRITE, read, write, reduce});
-        },
+    .wrap = [](Transaction& /*tx*/, const Access& next) -> Access {
+      return {next.paths & TM_PATH_LOCAL_WRITE, read, write, reduce};
+    },
     .before_rollback =
         [](Transaction& tx, Cause cause) {
           races::roll_back(tx);

@@ -3,6 +3,7 @@
 #include "config/settings.hpp"
 #include "diagnostics/profile/sites.hpp"
 #include "diagnostics/profile/trail.hpp"
+#include "features/ranks.hpp"
 #include "platform/time.hpp"
 #include "runtime/threads/per_thread.hpp"
 
@@ -10,7 +11,6 @@ namespace libtm::core::profile {
 namespace {
 
 struct Observer {
-  Access inner{};  // the entry points behind the profile's
   Trail trail;
   uint64_t attempt_began_ns = 0;
   ThreadSites sites;
@@ -20,11 +20,13 @@ constinit PerThread<Observer> observers;
 constinit const Engine* observed_engine = nullptr;
 constinit Engine wrappers[2];  // the engine changes once at most
 
+const Access& behind(tm_thread* self) { return Transaction::from(self).behind[rank::profile]; }
+
 uint64_t read(tm_thread* self, const void* address, size_t size) {
   Transaction& tx = Transaction::from(self);
   Observer& observer = *observers.find(tx);
   observer.trail.enter(address);
-  const uint64_t bits = observer.inner.read(self, address, size);
+  const uint64_t bits = behind(self).read(self, address, size);
   observer.trail.leave_read(tx, size, bits);
   return bits;
 }
@@ -32,7 +34,7 @@ uint64_t read(tm_thread* self, const void* address, size_t size) {
 void write(tm_thread* self, void* address, uint64_t bits, size_t size) {
   Observer& observer = *observers.find(Transaction::from(self));
   observer.trail.enter(address);
-  observer.inner.write(self, address, bits, size);
+  behind(self).write(self, address, bits, size);
   observer.trail.leave_update();
 }
 
@@ -40,7 +42,7 @@ void reduce(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
   Observer& observer = *observers.find(Transaction::from(self));
   observer.trail.enter(address);
   observer.trail.leave_update();  // first, since a misaligned one comes back as reads and writes
-  observer.inner.reduce(self, address, operand, kind);
+  behind(self).reduce(self, address, operand, kind);
 }
 
 void begin(Transaction& tx) {
@@ -50,7 +52,8 @@ void begin(Transaction& tx) {
     observer->attempt_began_ns = now_ns();
     tx.presence.contested_stripe.store(nullptr);
     tx.flags |= Transaction::kHasChores;
-    tx.detours |= Transaction::kCovered;
+    tx.detours |= Transaction::kWrapped;  // from the engine's first use()
+    tx.wrappers |= 1U << rank::profile;
   }
   observed_engine->begin(tx);
 }
@@ -61,10 +64,8 @@ Site* site_of(Transaction& tx) {
   return observer->sites.find_or_add(tx.site != nullptr ? tx.site : "(unknown)");
 }
 
-void cover(Transaction& tx) {
-  if (observers.find(tx) == nullptr) return;
-  observers.find(tx)->inner = tx.exposed();
-  tx.expose({tx.paths & (TM_PATH_LOCAL_WRITE | TM_PATH_SPLIT), read, write, reduce});
+Access wrap_access(Transaction& /*tx*/, const Access& next) {
+  return {next.paths & (TM_PATH_LOCAL_WRITE | TM_PATH_SPLIT), read, write, reduce};
 }
 
 void note_abort(Transaction& tx, Cause cause) {
@@ -86,7 +87,10 @@ void note_commit(Transaction& tx) {
   if (Site* site = site_of(tx)) site->commits.add();
 }
 
-constexpr Hooks kHooks{.cover = cover, .before_rollback = note_abort, .after_commit = note_commit};
+constexpr Hooks kHooks{.rank = rank::profile,
+                       .wrap = wrap_access,
+                       .before_rollback = note_abort,
+                       .after_commit = note_commit};
 
 }  // namespace
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "features/ranks.hpp"
 #include "platform/cpu/stacks.hpp"
 #include "runtime/access/entry_points.hpp"
 
@@ -19,24 +20,19 @@ void shadowed_write(Transaction& tx, void* address, uint64_t bits, size_t size) 
   covering->write(tx, address, bits, size);
 }
 
-constexpr Access kShadowed = access_of<shadowed_read, shadowed_write>();
-
 }  // namespace
+
+Access Shadow::wrap(Transaction& /*tx*/, const Access& /*next*/) {
+  return access_of<shadowed_read, shadowed_write>();
+}
 
 void Shadow::cover(Transaction& tx, bool writes_through) {
   covering = this;
   writes_through_ = writes_through;
-  resume_covering(tx);
+  wrap_accesses(tx, rank::barriers);
 }
 
-void Shadow::resume_covering(Transaction& tx) {
-  engines_access_ = tx.access;
-  use(tx, kShadowed);
-}
-
-void Shadow::uncover(Transaction& tx) {
-  if (engines_access_ != nullptr) use(tx, *std::exchange(engines_access_, nullptr));
-}
+void Shadow::uncover(Transaction& tx) { unwrap_accesses(tx, rank::barriers); }
 
 void Shadow::catch_up(Transaction& tx) {
   uncover(tx);
@@ -75,9 +71,7 @@ uint64_t Shadow::read(Transaction& tx, const void* address, size_t size) {
     return tx.access->read(&tx, address, size);
   }
   return writes_.read(address, size, [&] {
-    uncover(tx);
     const uint64_t bits = tx.access->read(&tx, address, size);
-    resume_covering(tx);
     const bool has_own_bytes = writes_through_ && writes_.find(Lane(address, size).word) != nullptr;
     append(reads_, {address, has_own_bytes ? load_shared(address, size) : bits, size});
     return bits;
@@ -86,10 +80,7 @@ uint64_t Shadow::read(Transaction& tx, const void* address, size_t size) {
 
 void Shadow::write(Transaction& tx, void* address, uint64_t bits, size_t size) {
   write_to(writes_, address, bits, size);
-  if (!writes_through_) return;
-  uncover(tx);
-  tx.access->write(&tx, address, bits, size);
-  resume_covering(tx);
+  if (writes_through_) tx.access->write(&tx, address, bits, size);
 }
 
 }  // namespace libtm::core

@@ -12,6 +12,8 @@ namespace libtm::core {
 // checked by value as well, since a thread that has not arrived may still store without libtm.
 class Shadow {
  public:
+  static Access wrap(Transaction& tx, const Access& next);
+
   // `writes_through` is for a model of hardware, which must see each write when it happens.
   void cover(Transaction& tx, bool writes_through);
 
@@ -36,9 +38,6 @@ class Shadow {
     size_t size;
   };
 
-  void resume_covering(Transaction& tx);
-
-  const Access* engines_access_ = nullptr;  // null unless covering
   bool writes_through_ = false;
   Log<Read> reads_;
   UpdateSet writes_;

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include "config/settings.hpp"
+#include "features/ranks.hpp"
 #include "runtime/access/detours.hpp"
 #include "runtime/core/attempt.hpp"
 #include "runtime/core/commit.hpp"
@@ -45,6 +46,7 @@ void mark_inside(Transaction& tx) {
 }  // namespace
 
 constinit const Hooks Speculation::kHooks{
+    .rank = rank::barriers,
     .begin =
         [](Transaction& tx) {
           if (Speculation* own = speculation_of(tx)) own->begin_inner();
@@ -53,10 +55,7 @@ constinit const Hooks Speculation::kHooks{
         [](Transaction& tx) {
           if (tx.is_provisional() && !tx.is_diverted()) speculation_of(tx)->end_inner();
         },
-    .before_rollback =
-        [](Transaction& tx, Cause /*cause*/) {
-          if (tx.is_provisional()) speculation_of(tx)->shadow_.uncover(tx);
-        },
+    .wrap = Shadow::wrap,
     .before_restart =
         [](Transaction& tx, Cause cause) {
           if (tx.is_provisional()) speculation_of(tx)->after_rollback(cause);

@@ -3,6 +3,7 @@
 #include <tm/barrier.h>
 #include <tm/declare.h>
 
+#include "features/ranks.hpp"
 #include "platform/text/symbols.hpp"
 #include "runtime/access/detours.hpp"
 #include "runtime/core/checks.hpp"
@@ -13,8 +14,6 @@
 using namespace libtm::core;
 
 namespace {
-
-[[gnu::tls_model("initial-exec")]] constinit thread_local Access inner{};  // behind these
 
 [[gnu::noinline]] void check_undeclared(Transaction& tx, const void* address, bool is_write) {
   const uintptr_t place = place_in_frames(tx, address);
@@ -30,7 +29,7 @@ namespace {
 const Access& checked(tm_thread* self, const void* address, size_t size, bool is_write) {
   Transaction& tx = Transaction::from(self);
   if (!tx.declared.allow(bits_of(address), size, is_write)) check_undeclared(tx, address, is_write);
-  return inner;
+  return tx.behind[rank::declarations];
 }
 
 uint64_t read(tm_thread* self, const void* address, size_t size) {
@@ -46,18 +45,16 @@ void reduce(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
 }
 
 constexpr Hooks kHooks{
+    .rank = rank::declarations,
     .attempt_started =
         [](Transaction& tx) {
           if (tx.declared.empty()) return;
           tx.flags |= Transaction::kHasChores;
-          set_detours(tx, tx.detours | Transaction::kCovered);
+          wrap_accesses(tx, rank::declarations);
         },
-    .cover =
-        [](Transaction& tx) {
-          if (tx.declared.empty()) return;
-          inner = tx.exposed();
-          tx.expose({tx.paths & TM_PATH_LOCAL_WRITE, read, write, reduce});
-        },
+    .wrap = [](Transaction& /*tx*/, const Access& next) -> Access {
+      return {next.paths & TM_PATH_LOCAL_WRITE, read, write, reduce};
+    },
     .cancelled = [](Transaction& tx) { tx.declared.clear(); },
     .committed = [](Transaction& tx) { tx.declared.clear(); },
 };
@@ -80,6 +77,7 @@ void tm_declare(const tm_extent* extents, size_t count) {
   // Transactions that run ahead of a barrier share one attempt.
   if (tx.standing_sequencer != nullptr) tm_barrier_sync();
   attend_once();
+  tx.set_reduces_freely(false);  // a lone reduction must use the declaration up
   tx.declared.clear();
   for (const tm_extent& extent : std::span(extents, count)) {
     const auto begin = reinterpret_cast<uintptr_t>(extent.address);

@@ -1,5 +1,6 @@
 #include <tm/order.h>
 
+#include "features/ranks.hpp"
 #include "platform/sync/recycler.hpp"
 #include "runtime/core/checks.hpp"
 #include "runtime/ordering/turns.hpp"
@@ -14,9 +15,10 @@ namespace {
 
 constinit Recycler<tm_order> orders;
 
-constexpr Hooks kHooks{.in_child = [] {
-  orders.for_each([](tm_order& order) { reset_positions_after_fork(order.positions); });
-}};
+constexpr Hooks kHooks{
+    .rank = rank::orders, .in_child = [] {
+      orders.for_each([](tm_order& order) { reset_positions_after_fork(order.positions); });
+    }};
 
 Positions& positions_in(tm_order* order) {
   if (order == nullptr)

@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "config/settings.hpp"
+#include "features/ranks.hpp"
 #include "platform/cpu/shared_memory.hpp"
 #include "platform/machine/affinity.hpp"
 #include "platform/sanitizers.hpp"
@@ -43,7 +44,7 @@ void Pool::run(unsigned helpers, Job job, void* argument) {
 void Pool::start_helpers(unsigned wanted) {
   if (started_ >= wanted) return;
   const Unnoticed unnoticed;
-  static constexpr Hooks kHooks{.in_child = [] { pool.after_fork(); }};
+  static constexpr Hooks kHooks{.rank = rank::pool, .in_child = [] { pool.after_fork(); }};
   attach(kHooks);
   while (!cannot_grow_ && started_ < wanted) cannot_grow_ = !try_start_helper();
 }

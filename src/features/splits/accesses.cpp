@@ -2,10 +2,10 @@
 
 #include <utility>
 
+#include "features/ranks.hpp"
 #include "features/splits/gathering.hpp"
 #include "features/splits/reducer.hpp"
 #include "features/splits/table.hpp"
-#include "features/waiting/lookout.hpp"
 #include "platform/text/message.hpp"
 #include "platform/time.hpp"
 #include "runtime/access/detours.hpp"
@@ -16,12 +16,13 @@ namespace libtm::core {
 namespace {
 
 struct Attempt {
-  Access inner{};  // the entry points behind these
   bool has_gathered = false;
   bool asks_for_review = false;
 };
 
 [[gnu::tls_model("initial-exec")]] constinit thread_local Attempt attempt;
+
+const Access& behind(tm_thread* self) { return Transaction::from(self).behind[rank::splits]; }
 
 const Split* split_at(const void* address, size_t size) {
   for (const Split* split : split_table.awake()) {
@@ -40,7 +41,8 @@ void for_each_element(Transaction& tx, const void* address, size_t size, auto vi
   if (tx.state < State::alone) restart(tx, Cause::split);
   const bool is_first = !std::exchange(attempt.has_gathered, true);
   if (is_first) stop_free_reducers();
-  if (is_watching(tx)) is_split_data_watched.store(true, std::memory_order_relaxed);
+  if (is_watched(bits_of(address), size))
+    is_split_data_watched.store(true, std::memory_order_relaxed);
   for (const Split* split : split_table.awake()) {
     if (!split->overlaps(address, size)) continue;
     if (split_table.charge(*split, is_first)) ask_for_review(tx);
@@ -53,12 +55,12 @@ void for_each_element(Transaction& tx, const void* address, size_t size, auto vi
 }
 
 uint64_t total_of(Transaction& tx, const Split& split, const void* element) {
-  return gather(split, element, attempt.inner.read(&tx, element, split.by.size()));
+  return gather(split, element, behind(&tx).read(&tx, element, split.by.size()));
 }
 
 [[gnu::noinline]] uint64_t read_split(Transaction& tx, const void* address, size_t size) {
   const Lane lane(address, size);
-  uint64_t word = lane.insert(0, attempt.inner.read(&tx, address, size));
+  uint64_t word = lane.insert(0, behind(&tx).read(&tx, address, size));
   for_each_element(tx, address, size, [&](const Split& split, const void* element) {
     word = Lane(element, split.by.size()).insert(word, total_of(tx, split, element));
   });
@@ -68,7 +70,7 @@ uint64_t total_of(Transaction& tx, const Split& split, const void* element) {
 uint64_t read(tm_thread* self, const void* address, size_t size) {
   if (split_at(address, size) != nullptr) [[unlikely]]
     return read_split(Transaction::from(self), address, size);
-  return attempt.inner.read(self, address, size);
+  return behind(self).read(self, address, size);
 }
 
 void write(tm_thread* self, void* address, uint64_t bits, size_t size) {
@@ -76,11 +78,11 @@ void write(tm_thread* self, void* address, uint64_t bits, size_t size) {
   if (split_at(address, size) != nullptr) [[unlikely]] {
     for_each_element(tx, address, size, [&](const Split& split, void* element) {
       if (size < split.by.size())
-        attempt.inner.write(self, element, total_of(tx, split, element), split.by.size());
+        behind(self).write(self, element, total_of(tx, split, element), split.by.size());
       clear_copies(tx, split, element);
     });
   }
-  attempt.inner.write(self, address, bits, size);
+  behind(self).write(self, address, bits, size);
 }
 
 void warn_of_rounding() {
@@ -97,25 +99,21 @@ void reduce(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
   if (const Split* split = split_at(address, size)) {
     if (kind != split->by.kind() || tm_is_misaligned(address, size))
       return reduce_at_once(self, address, operand, kind);
-    if (!may_reduce_unseen()) note_change(tx, address, size);
     Reducer* reducer = reducers.find(tx);
     if (reducer != nullptr && reducer->try_reduce(tx, *split, address, operand)) return;
     if (split->is_exact) warn_of_rounding();
     if (split_table.note_lack_of_memory(*split)) ask_for_review(tx);
   }
-  attempt.inner.reduce(self, address, operand, kind);
+  behind(self).reduce(self, address, operand, kind);
 }
 
-void cover(Transaction& tx) {
-  if (split_table.awake().empty()) return;
-  attempt.inner = tx.exposed();
-  const bool logs_inline = (tx.paths & TM_PATH_LOCAL_WRITE) != 0;
+Access wrap(Transaction& tx, const Access& next) {
+  const uint32_t paths = next.paths & TM_PATH_LOCAL_WRITE;
   const Reducer* reducer = reducers.find(tx);
-  const bool has_inline_path =
-      logs_inline && reducer != nullptr && !is_hidden_from_tsan() && may_reduce_unseen();
-  tx.expose({(tx.paths & TM_PATH_LOCAL_WRITE) | (has_inline_path ? TM_PATH_SPLIT : 0), read, write,
-             reduce});
   if (reducer != nullptr) reducer->choose_logging(tx);
+  const bool has_inline_path =
+      paths != 0 && reducer != nullptr && !is_hidden_from_tsan() && may_reduce_unseen();
+  return {paths | (has_inline_path ? TM_PATH_SPLIT : 0), read, write, reduce};
 }
 
 void attempt_started(Transaction& tx) {
@@ -127,7 +125,7 @@ void attempt_started(Transaction& tx) {
   if (split_table.awake().empty()) return;
   attempt.has_gathered = false;
   if (Reducer* reducer = reducers.try_of(tx)) reducer->start_attempt(tx, split_table.generation());
-  set_detours(tx, tx.detours | Transaction::kCovered);
+  wrap_accesses(tx, rank::splits);
 }
 
 template <bool HasCommitted>
@@ -138,8 +136,9 @@ void end_attempt(Transaction& tx) {
 }  // namespace
 
 constinit const Hooks kSplitHooks{
+    .rank = rank::splits,
     .attempt_started = attempt_started,
-    .cover = cover,
+    .wrap = wrap,
     .before_rollback = [](Transaction& tx, Cause /*cause*/) { end_attempt<false>(tx); },
     .committed = end_attempt<true>,
     .after_commit =

@@ -3,7 +3,6 @@
 #include "config/settings.hpp"
 #include "features/splits/gathering.hpp"
 #include "features/splits/reducer.hpp"
-#include "features/waiting/lookout.hpp"
 #include "order/standing_order.hpp"
 #include "platform/time.hpp"
 #include "runtime/descriptor/failures.hpp"
@@ -22,7 +21,6 @@ constexpr uint64_t kTimePerDebt = 4;  // so an array rests if reads take over a 
 constexpr uint64_t kMostDebtNs = 300'000;
 constexpr uint64_t kShortestRestNs = 2'000'000;
 constexpr uint64_t kLongestRestNs = 500'000'000;
-constexpr uint64_t kPatienceNs = 200'000;
 
 // Copies would make the order of operands depend on timing, or hide accesses from the sanitizer.
 bool must_stay_ordinary(const Split& split) {
@@ -113,7 +111,7 @@ void SplitTable::merge(const void* array) {
 }
 
 void SplitTable::review(Transaction& tx) {
-  if (!gate.try_close(now_ns() + kPatienceNs)) {
+  if (!gate.try_close_soon()) {
     if (is_any_resting())
       next_waking_ns_.store(now_ns() + kLongestRestNs / 16, std::memory_order_relaxed);
     return;

@@ -1,5 +1,6 @@
 #include "features/unwinding/scopes.hpp"
 
+#include "features/ranks.hpp"
 #include "runtime/access/discarding.hpp"
 #include "runtime/access/savepoints.hpp"
 #include "runtime/core/rollback.hpp"
@@ -58,6 +59,7 @@ void leave_scopes(Transaction& tx, Cause cause, const Access* rerun_with) {
 }  // namespace
 
 constinit const Hooks kUnwindingHooks{
+    .rank = rank::unwinding,
     .intercept = leave_scopes,
     // An action's transactions are not nested in the scope.
     .after_commit = [](Transaction& /*tx*/) { innermost_scope = nullptr; },

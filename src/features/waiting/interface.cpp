@@ -6,6 +6,7 @@
 #include <memory>
 #include <utility>
 
+#include "features/ranks.hpp"
 #include "features/unwinding/scopes.hpp"
 #include "features/waiting/lookout.hpp"
 #include "features/waiting/vigil.hpp"
@@ -92,15 +93,17 @@ void in_child() {
 }
 
 constexpr Hooks kHooks{
+    .rank = rank::waiting,
     .attempt_started =
         [](Transaction& tx) {
           if (!vigil.is_on()) return;
           if (Lookout* own = lookouts.try_of(tx)) return own->start_attempt(tx);
           tx.flags |= Transaction::kHasChores;  // its commit wakes everyone
         },
-    .cover =
-        [](Transaction& tx) {
-          if (Lookout* own = vigil.is_on() ? lookouts.find(tx) : nullptr) own->cover(tx);
+    .wrap = [](Transaction& tx, const Access& next) { return lookouts.find(tx)->wrap(tx, next); },
+    .is_watched =
+        [](uintptr_t begin, size_t bytes) {
+          return vigil.has_watchers() && watches.has_any_within(begin, bytes);
         },
     .before_rollback = before_rollback,
     .before_restart =

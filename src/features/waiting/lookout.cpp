@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "features/ranks.hpp"
 #include "features/waiting/vigil.hpp"
 #include "runtime/access/detours.hpp"
 #include "runtime/data/frames.hpp"
@@ -27,7 +28,7 @@ uint64_t read(tm_thread* self, const void* address, size_t size) {
   Lookout& own = *lookouts.find(tx);
   own.has_read = own.has_read || !is_in_deeper_frame(tx, address);
   own.watch(tx, address, size);
-  return own.inner.read(self, address, size);
+  return tx.behind[rank::waiting].read(self, address, size);
 }
 
 // A change is watched too: the runtime may read the word for it, and later give the program that.
@@ -37,7 +38,7 @@ const Access& before_change(tm_thread* self, const void* address, size_t size) {
   if (own.is_watching) [[unlikely]]
     own.watch(tx, address, size);
   own.note_change(tx, address, size);
-  return own.inner;
+  return tx.behind[rank::waiting];
 }
 
 void write(tm_thread* self, void* address, uint64_t bits, size_t size) {
@@ -64,18 +65,17 @@ void Lookout::start_attempt(Transaction& tx) {
     ends_vigil = true;
     tx.flags |= Transaction::kHasChores;
   }
-  set_detours(tx, tx.detours | Transaction::kCovered);
+  wrap_accesses(tx, rank::waiting);
 }
 
-void Lookout::cover(Transaction& tx) {
+Access Lookout::wrap(Transaction& tx, const Access& next) {
   if (tx.state == State::uninstrumented) {
     may_change_anything = true;
     tx.flags |= Transaction::kHasChores;
   }
-  inner = tx.exposed();
   uint32_t paths = TM_PATH_LOCAL_WRITE | TM_PATH_SPLIT;
   if (!is_watching) paths |= TM_PATH_PLAIN_READ | TM_PATH_VERSIONED_READ;
-  tx.expose({tx.paths & paths, is_watching ? read : inner.read, write, reduce});
+  return {next.paths & paths, is_watching ? read : next.read, write, reduce};
 }
 
 void Lookout::note_change(Transaction& tx, const void* address, size_t size) {
@@ -118,20 +118,6 @@ void wake_watchers(Transaction& tx) {
     for (const uintptr_t word : own->changed) watches.wake_watchers_of(word);
   }
   if (own != nullptr) own->changed.clear();
-}
-
-void note_change(Transaction& tx, const void* address, size_t size) {
-  Lookout* own = vigil.is_on() ? lookouts.find(tx) : nullptr;
-  if (own != nullptr) own->note_change(tx, address, size);
-}
-
-bool is_watching(const Transaction& tx) {
-  const Lookout* own = lookouts.find(tx);
-  return own != nullptr && own->is_watching;
-}
-
-bool is_watched(uintptr_t begin, size_t bytes) {
-  return vigil.has_watchers() && watches.has_any_within(begin, bytes);
 }
 
 }  // namespace libtm::core

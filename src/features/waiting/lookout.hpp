@@ -12,13 +12,12 @@ namespace libtm::core {
 
 struct Lookout {
   void start_attempt(Transaction& tx);
-  void cover(Transaction& tx);
+  Access wrap(Transaction& tx, const Access& next);
   void note_change(Transaction& tx, const void* address, size_t size);
   void watch(Transaction& tx, const void* address, size_t size);
   void stop_watching();
 
   // The attempt's changes.
-  Access inner{};  // the entry points behind these
   Log<uintptr_t> changed;
   bool may_change_anything = false;
   bool ends_vigil = false;
@@ -38,12 +37,5 @@ extern constinit PerThread<Lookout> lookouts;
 
 // After a commit.
 void wake_watchers(Transaction& tx);
-
-// ---- For a feature whose accesses may not reach the entry points behind its own ----
-
-void note_change(Transaction& tx, const void* address, size_t size);
-bool is_watching(const Transaction& tx);
-// With the gate closed.
-bool is_watched(uintptr_t begin, size_t bytes);
 
 }  // namespace libtm::core

@@ -12,7 +12,6 @@ namespace {
 
 // Starting and ending each close the gate.
 constexpr uint64_t kLingerNs = 50'000'000;
-constexpr uint64_t kPatienceNs = 200'000;
 
 }  // namespace
 
@@ -28,7 +27,7 @@ void Vigil::try_start(uint64_t deadline_ns) {
 
 void Vigil::try_end() {
   needed_at_ns_.store(now_ns(), std::memory_order_relaxed);  // the next try is as far off
-  if (!gate.try_close(now_ns() + kPatienceNs)) return;
+  if (!gate.try_close_soon()) return;
   if (is_on() && !has_watchers()) {
     is_on_.store(false, std::memory_order_relaxed);
     gate.attend(-1);

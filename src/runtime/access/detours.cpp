@@ -20,7 +20,7 @@ uint64_t read_on_detour(tm_thread* self, const void* address, size_t size) {
     return load_shared(address, size);
   }
   if (!tx.updates.empty()) fold_pending(tx, Lane(address, size), false);
-  return tx.access->read(self, address, size);
+  return tx.backend().read(self, address, size);
 }
 
 void write_on_detour(tm_thread* self, void* address, uint64_t bits, size_t size) {
@@ -29,6 +29,19 @@ void write_on_detour(tm_thread* self, void* address, uint64_t bits, size_t size)
     close_mirrors(tx, address, size);
   if (!tx.updates.empty()) fold_pending(tx, Lane(address, size), true);
   write_to_engine(tx, address, bits, size);
+}
+
+Access on_detour(unsigned detours, const Access& backend) {
+  uint32_t allowed = 0;
+  if ((detours & T::kPending) == 0) allowed |= TM_PATH_PLAIN_READ | TM_PATH_VERSIONED_READ;
+  if ((detours & (T::kSavepoints | T::kFakeFrames)) == 0) allowed |= TM_PATH_LOCAL_WRITE;
+  return {backend.paths & allowed, read_on_detour, write_on_detour, defer_reduction};
+}
+
+Access wrapped(Transaction& tx, unsigned ranks, Access access) {
+  for_each_feature(
+      ranks, [&](const Hooks& hooks) { access = hooks.wrap(tx, tx.behind[hooks.rank] = access); });
+  return access;
 }
 
 // ---- While there is a queue ----
@@ -126,15 +139,21 @@ void set_detours(Transaction& tx, unsigned detours) {
   tx.flags |= T::kOnEngine;
   if (detours == 0) return tx.expose(*tx.access);
   if (tx.is_diverted()) return tx.expose(*tx.diversion);
-  uint32_t allowed = 0;
-  if ((detours & T::kPending) == 0) allowed |= TM_PATH_PLAIN_READ | TM_PATH_VERSIONED_READ;
-  if ((detours & (T::kSavepoints | T::kFakeFrames)) == 0) allowed |= TM_PATH_LOCAL_WRITE;
-  const Access on_detour{tx.access->paths & allowed, read_on_detour, write_on_detour,
-                         defer_reduction};
-  tx.expose(detours == T::kCovered ? *tx.access : on_detour);
-  if ((detours & T::kCovered) == 0) return;
-  call_hooks<&Hooks::cover>(tx);
-  call_hooks<&Hooks::cover_last>(tx);
+  constexpr unsigned kBelow = (1U << kRankOfDetours) - 1;
+  const Access& backend = tx.behind[kRankOfDetours] = wrapped(tx, tx.wrappers & kBelow, *tx.access);
+  const Access detoured = detours == T::kWrapped ? backend : on_detour(detours, backend);
+  tx.expose(wrapped(tx, tx.wrappers & ~kBelow, detoured));
+}
+
+void wrap_accesses(Transaction& tx, unsigned rank) {
+  tx.wrappers |= 1U << rank;
+  set_detours(tx, tx.detours | T::kWrapped);
+}
+
+void unwrap_accesses(Transaction& tx, unsigned rank) {
+  if (!is_wrapped_by(tx, rank)) return;
+  tx.wrappers &= ~(1U << rank);
+  set_detours(tx, tx.wrappers != 0 ? tx.detours : tx.detours & ~T::kWrapped);
 }
 
 }  // namespace libtm::core

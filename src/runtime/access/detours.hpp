@@ -9,6 +9,15 @@ namespace libtm::core {
 // Sets Transaction::detours, and the entry points to match.
 void set_detours(Transaction& tx, unsigned detours);
 
+// For the rest of the attempt, puts the entry points from that feature's Hooks::wrap in its place
+// between the program and the engine.
+void wrap_accesses(Transaction& tx, unsigned rank);
+void unwrap_accesses(Transaction& tx, unsigned rank);
+
+inline bool is_wrapped_by(const Transaction& tx, unsigned rank) {
+  return (tx.wrappers >> rank & 1) != 0;
+}
+
 // Switches the attempt to one of its engine's sets of entry points.
 inline void use(Transaction& tx, const Access& access) {
   tx.access = &access;

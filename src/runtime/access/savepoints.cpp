@@ -10,7 +10,7 @@ namespace {
 void revert(Transaction& tx, const Change& change) {
   switch (change.kind) {
     case Change::Kind::shared:
-      tx.access->write(&tx, change.target, change.bits, change.size);
+      tx.backend().write(&tx, change.target, change.bits, change.size);
       break;
     case Change::Kind::local:
       restore_bytes({change.target, change.bits, change.size});

@@ -25,6 +25,7 @@ void start_attempt_alone(Transaction& tx) {
 void forget_detours(Transaction& tx) {
   if (has_queue(tx)) forget_sums(tx);
   tx.detours &= Transaction::kFakeFrames;
+  tx.wrappers = 0;
   tx.savepoints.clear();
   tx.changes.clear();
   tx.mirrors.clear();

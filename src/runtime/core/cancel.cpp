@@ -15,7 +15,7 @@ void return_to_savepoint(Transaction& tx) {
   const Savepoint savepoint = tx.savepoints.back();
   revert_changes(tx);
   // Where the undo log is all that knows of the writes, nothing need remember the cancelled ones.
-  const bool is_forgotten = (tx.access->paths & TM_PATH_PLAIN_WRITE) != 0;
+  const bool is_forgotten = (tx.backend().paths & TM_PATH_PLAIN_WRITE) != 0;
   if (is_forgotten) tx.undo().truncate(std::min(savepoint.first_undo, tx.undo().size()));
   cancel_actions(tx, savepoint.first_action, is_forgotten);
   close_savepoint(tx);

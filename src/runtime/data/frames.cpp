@@ -30,7 +30,7 @@ bool try_write_to_frames(Transaction& tx, void* address, uint64_t bits, size_t s
     store_shared(address, bits, size);
     return true;
   }
-  if (place != 0 && !tx.access->writes_in_place && !tx.is_diverted()) restart_in_place(tx);
+  if (place != 0 && !tx.backend().writes_in_place && !tx.is_diverted()) restart_in_place(tx);
   return false;
 }
 

@@ -13,7 +13,7 @@ void note_local(Transaction& tx, void* address, size_t size) {
 
 void note_shared(Transaction& tx, void* address, size_t size) {
   if (is_deeper_than_begin(tx, place_in_frames(tx, address))) return note_local(tx, address, size);
-  const uint64_t bits = tx.access->read(&tx, address, size);
+  const uint64_t bits = tx.backend().read(&tx, address, size);
   append(tx.changes, {Change::Kind::shared, static_cast<uint8_t>(size), address, 0, bits});
 }
 
@@ -38,7 +38,7 @@ void make_room_in_undo_log(Transaction& tx) {
 void write_to_engine(Transaction& tx, void* address, uint64_t bits, size_t size) {
   if (!tx.savepoints.empty()) note_shared(tx, address, size);
   if (has_fake_frames(tx) && try_write_to_frames(tx, address, bits, size)) return;
-  tx.access->write(&tx, address, bits, size);
+  tx.backend().write(&tx, address, bits, size);
 }
 
 void note_entry(Transaction& tx, UpdateSet& set, const Update& entry) {

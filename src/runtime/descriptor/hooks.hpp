@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <bit>
 
 #include "runtime/descriptor/transaction.hpp"
 
@@ -14,16 +15,20 @@ namespace libtm::core {
 // Into features, which keep their own state. Any may be null. None is on the way of a transaction
 // that has no sequencer, action, detour or rollback, unless the gate is attended.
 struct Hooks {
+  // The feature's place in features/ranks.hpp. Each hook is called from the lowest rank up.
+  unsigned rank;
+
   // Under a sequencer: the outermost begin. If it leaves a running attempt, that is used.
   void (*begin)(Transaction&) = nullptr;
   // Under a sequencer: the end of a transaction that is nested one deep.
   void (*end_inner)(Transaction&) = nullptr;
   // While the gate is attended: an attempt is about to run.
   void (*attempt_started)(Transaction&) = nullptr;
-  // Under kCovered: the entry points have changed, and others may be put in front of them.
-  void (*cover)(Transaction&) = nullptr;
-  // The same, in front of all those: for what must see the accesses as the program makes them.
-  void (*cover_last)(Transaction&) = nullptr;
+  // After wrap_accesses(), and whenever the entry points behind the feature change: its own, which
+  // go on to Transaction::behind[rank].
+  Access (*wrap)(Transaction&, const Access& behind) = nullptr;
+  // Whether a thread may be waiting for a change to any of these bytes.
+  bool (*is_watched)(uintptr_t begin, size_t bytes) = nullptr;
   // Before restart(), rerun() with that access, or TM_CANCEL. It may leave, and call that later.
   void (*intercept)(Transaction&, Cause, const Access* rerun_with) = nullptr;
   // While the attempt still has its writes and locks.
@@ -47,26 +52,39 @@ struct Hooks {
   void (*in_child)() = nullptr;
 };
 
-// Filled from the front. Relaxed: they point to constants, and a feature matters only to threads
-// that have attached it themselves or were started by one that had.
-inline constinit std::atomic<const Hooks*> attached_hooks[16] = {};
+// By rank, and a bit for each that is there. Relaxed: they point to constants, and a feature
+// matters only to threads that have attached it themselves or have heard from one that had.
+inline constinit std::atomic<const Hooks*> attached_hooks[kRanks] = {};
+inline constinit std::atomic<unsigned> attached_ranks{0};
 
 // At a feature's first use. It is cheap to call again.
 inline void attach(const Hooks& hooks) {
-  for (auto* slot = attached_hooks;; ++slot) {
-    const Hooks* seen = slot->load(std::memory_order_relaxed);
-    if (seen == &hooks) [[likely]]
-      return;
-    if (seen == nullptr && (slot->compare_exchange_strong(seen, &hooks) || seen == &hooks)) return;
-  }
+  if ((attached_ranks.load(std::memory_order_relaxed) >> hooks.rank & 1) != 0) [[likely]]
+    return;
+  attached_hooks[hooks.rank].store(&hooks);
+  attached_ranks.fetch_or(1U << hooks.rank);
+}
+
+// Calls visit(hooks) for each attached feature among `ranks`, from the lowest up.
+void for_each_feature(unsigned ranks, auto visit) {
+  // Acquire: pairs with attach().
+  for (ranks &= attached_ranks.load(std::memory_order_acquire); ranks != 0; ranks &= ranks - 1)
+    visit(*attached_hooks[std::countr_zero(ranks)].load(std::memory_order_relaxed));
 }
 
 template <auto Point, class... Arguments>
 void call_hooks(Arguments&&... arguments) {
-  for (auto* slot = attached_hooks; const Hooks* hooks = slot->load(std::memory_order_relaxed);
-       ++slot) {
-    if (hooks->*Point != nullptr) (hooks->*Point)(arguments...);
-  }
+  for_each_feature(~0U, [&](const Hooks& hooks) {
+    if (hooks.*Point != nullptr) (hooks.*Point)(arguments...);
+  });
+}
+
+inline bool is_watched(uintptr_t begin, size_t bytes) {
+  bool is_any = false;
+  for_each_feature(~0U, [&](const Hooks& hooks) {
+    is_any = is_any || (hooks.is_watched != nullptr && hooks.is_watched(begin, bytes));
+  });
+  return is_any;
 }
 
 }  // namespace libtm::core

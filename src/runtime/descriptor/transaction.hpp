@@ -18,6 +18,11 @@
 
 namespace libtm::core {
 
+// The places in the chain of entry points from the engine up to the program; see
+// features/ranks.hpp.
+inline constexpr unsigned kRanks = 12;
+inline constexpr unsigned kRankOfDetours = 1;
+
 // An attempt of another thread.
 struct Rival {
   Transaction* tx = nullptr;
@@ -52,7 +57,7 @@ struct Transaction : tm_thread {
   static constexpr unsigned kQueued = 2;   // the same in the queue; with no other but kDiverted
   static constexpr unsigned kSavepoints = 4;
   static constexpr unsigned kFakeFrames = 8;  // for as long as the thread lives
-  static constexpr unsigned kCovered = 16;    // by Hooks::cover
+  static constexpr unsigned kWrapped = 16;    // by the features in `wrappers`
   static constexpr unsigned kDiverted = 32;
 
   constexpr explicit Transaction(const Access& entry_points = {}) : tm_thread{} {
@@ -86,6 +91,11 @@ struct Transaction : tm_thread {
   void set_standing_sequencer(Sequencer* standing) {
     standing_sequencer = standing;
     set_reduces_freely(false);
+  }
+
+  // Where the core's detours send an access: to the engine, or to a wrapper that stands in for it.
+  const Access& backend() const {
+    return wrappers % (1U << kRankOfDetours) != 0 ? behind[kRankOfDetours] : *access;
   }
 
   Access exposed() const { return {paths, read, write, reduce}; }
@@ -124,6 +134,7 @@ struct Transaction : tm_thread {
   const Engine* engine = nullptr;
   const Access* access = nullptr;  // the engine's entry points
   unsigned detours = 0;
+  unsigned wrappers = 0;  // a bit for each rank
   UpdateSet updates;
   Log<uint64_t*> stripes_owned;
   Log<Action> actions;
@@ -135,6 +146,7 @@ struct Transaction : tm_thread {
   Rival winner;                               // set by an engine that gives way, for the back-off
   const Access* diversion = nullptr;          // under kDiverted, where accesses go instead
   UpdateSet discarded_writes;
+  Access behind[kRanks] = {};        // each wrapper
   StripeHash stripe_hash = nullptr;  // while the engine uses one
 
   // The thread.

@@ -30,7 +30,7 @@ void fold_pending(Transaction& tx, const Lane& lane, bool is_overwritten) {
     const uint64_t bytes = Lane(location, by.size()).mask;
     tx.updates.find(lane.word)->kinds &= ~bytes;
     if (is_overwritten && (bytes & ~lane.mask) == 0) return;
-    const uint64_t value = tx.access->read(&tx, location, by.size());
+    const uint64_t value = tx.backend().read(&tx, location, by.size());
     write_to_engine(tx, location, by.apply(value, operand), by.size());
   });
 }

@@ -178,6 +178,21 @@ void Gate::attend(int change) {
   flags_.fetch_or(kFencedForNow);
 }
 
+uint64_t Gate::attend_from_now(bool (*prepare)()) {
+  if (!is_forking) closer_.lock();
+  uint64_t epoch = 0;
+  if (prepare()) {
+    attendants_.fetch_add(1);
+    reservation_.store(nullptr);
+    fence_all(true);
+    epoch = advance_epoch();
+  }
+  open();
+  return epoch;
+}
+
+bool Gate::try_close_soon() { return try_close(now_ns() + kPatienceNs); }
+
 void Gate::start_privatizing() {
   close();
   privatizing_.store(true);

@@ -87,9 +87,18 @@ class alignas(kCacheLine) Gate {
   bool quiesce_unless_blocked();
 
   // While any feature attends, every attempt calls Hooks::attempt_started, and none takes the
-  // shortcut. Relaxed: it changes only while the gate is closed.
+  // shortcut. Relaxed: the gate orders a change before the attempts that must see it.
   bool is_attended() const { return attendants_.load(std::memory_order_relaxed) != 0; }
-  void attend(int change);
+  void attend(int change);  // with the gate closed
+  // attend(+1) that holds up no other thread, while away. Attempts that are running go on unseen;
+  // they are over when the epoch that it returns has passed. `prepare` is called first, as if the
+  // gate were closed, and the result is 0 if it gives false.
+  uint64_t attend_from_now(bool (*prepare)());
+
+  // For a change that is only for speed: closes the gate, unless that would keep the others waiting
+  // for a long transaction.
+  static constexpr uint64_t kPatienceNs = 200'000;
+  bool try_close_soon();
 
   // Pairs with a light_fence() in any other thread. Without the first, such code needs a full one.
   bool has_asymmetric_fence() const { return has_asymmetric_fence_.load(); }
@@ -129,12 +138,13 @@ class alignas(kCacheLine) Gate {
   std::atomic<unsigned> flags_{0};
   std::atomic<bool> privatizing_{false};
   std::atomic<int> attendants_{0};
-  std::atomic<uint64_t> epoch_{1};
   std::atomic<const Presence*> reservation_{nullptr};  // null while the gate is closed
   std::atomic<const Presence*> inside_closer_{nullptr};
   std::atomic<const Presence*> occupant_{nullptr};
   std::atomic<bool> has_asymmetric_fence_{false};
   std::atomic<bool> is_everyone_fenced_{false};  // each has seen kFenced, so fence_all() is cheap
+  // Apart, since a hardware transaction reads the fields above, and would abort at each change.
+  alignas(kCacheLine) std::atomic<uint64_t> epoch_{1};
   alignas(kCacheLine) Mutex closer_{"a transaction that runs alone"};
   const Presence* next_reservation_ = nullptr;
 };

@@ -1,0 +1,4 @@
+tm_sources += files(
+  'backoff.cpp', 'commit_heuristics.cpp', 'contender.cpp', 'manager.cpp', 'pilot.cpp',
+  'policies.cpp',
+)

@@ -1,0 +1,1 @@
+tm_sources += files('interface.cpp', 'lookout.cpp', 'vigil.cpp', 'watches.cpp')
