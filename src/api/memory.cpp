@@ -4,7 +4,7 @@
 
 #include <cstdlib>
 
-#include "diagnostics/check/rehearsal.hpp"
+#include "diagnostics/check/check.hpp"
 #include "runtime/core/checks.hpp"
 #include "runtime/core/outside.hpp"
 #include "runtime/data/bytes.hpp"
@@ -54,11 +54,11 @@ void* tm_malloc_aligned(size_t size, size_t alignment) {
 void tm_free(void* block) { dispose(block, Action::Kind::freed); }
 
 void tm_retire(void* block) {
-  check::rehearsal.excuse(block);
+  check::keep(block);
   dispose(block, Action::Kind::retired);
 }
 
-void tm_check_keep(const void* block) { check::rehearsal.excuse(block); }
+void tm_check_keep(const void* block) { check::keep(block); }
 
 void tm_destroy_on_abort(void (*destroy)(void*), void* object) {
   Transaction* tx = current_if_inside();

@@ -84,4 +84,6 @@ void start() {
   watch_side_effects();
 }
 
+void keep(const void* block) { rehearsal.excuse(block); }
+
 }  // namespace libtm::core::check

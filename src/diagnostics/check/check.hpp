@@ -6,4 +6,7 @@ namespace libtm::core::check {
 // When the library loads.
 void start();
 
+// The block is no leak, whatever a rollback does.
+void keep(const void* block);
+
 }  // namespace libtm::core::check
