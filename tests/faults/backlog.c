@@ -39,8 +39,8 @@ static void read_until_a_thread_waits(const test_thread* self) {
   raise_flag(&has_freed);
 }
 
-TEST(a_thread_that_frees_much_waits_for_a_reader) {
-  if (engine_has(WRITERS_PASS_READERS)) run_plain_threads(2, read_until_a_thread_waits, NULL);
+TRAIT_TEST(a_thread_that_frees_much_waits_for_a_reader, WRITERS_PASS_READERS) {
+  run_plain_threads(2, read_until_a_thread_waits, NULL);
 }
 
 static void block_until_all_is_freed(const test_thread* self) {
@@ -67,8 +67,7 @@ SCENARIO(free_beside_a_blocked_reader) {
   EXPECT(again[0] != NULL && blocks_since(before) < BLOCKS * 3 / 2);
 }
 
-TEST(a_blocked_reader_is_named_once_and_its_backlog_goes_when_it_does) {
-  if (!engine_has(WRITERS_PASS_READERS)) return;
+TRAIT_TEST(a_blocked_reader_is_named_once_and_its_backlog_goes_when_it_does, WRITERS_PASS_READERS) {
   const child_result child =
       run_self("free_beside_a_blocked_reader", SETTINGS("TM_STALL_SECONDS=0.05"));
   EXPECT_EXIT(child, 0);

@@ -2,6 +2,7 @@
  * that, so these exit, and keep their places by entering after libtm's last key destructor. */
 #include <limits.h>
 #include <pthread.h>
+#include <stdlib.h>
 
 #include <tm/tm.h>
 
@@ -44,7 +45,8 @@ static void exceed_the_limit(void* word) {
 }
 
 TEST(the_last_place_works_and_one_thread_more_is_refused) {
-  if (!engine_is("eager")) return; /* it is slow, and all engines share the registry */
+  /* It is slow, and all engines share the registry. */
+  SKIP_UNLESS(engine_is("auto") && !getenv("TM_AUTO_MODE"));
   long* word = map_shared(sizeof *word);
   const child_result child = run_forked(exceed_the_limit, word);
   expect_misuse(&child, "more than 8192 threads");

@@ -56,6 +56,27 @@ extern "C" {
   }                                                           \
   static void name(void)
 
+/* Ends a test that cannot run here, and counts it as skipped. Use it in the test's own body. */
+#define SKIP_UNLESS(condition)                   \
+  do {                                           \
+    if (!(condition)) {                          \
+      note_skip(__FILE__, __LINE__, #condition); \
+      return;                                    \
+    }                                            \
+  } while (0)
+
+/* A test that needs a trait of traits.h. On `auto` it runs afresh in each mode that has the trait.
+ * On any other engine without the trait it is skipped. */
+#define TRAIT_TEST(name, trait)                                                   \
+  static void name##_body(void);                                                  \
+  SCENARIO(name##_in_mode) { name##_body(); }                                     \
+  TEST(name) {                                                                    \
+    if (!engine_has(trait) && run_in_modes_with(trait, #name "_in_mode")) return; \
+    SKIP_UNLESS(engine_has(trait));                                               \
+    name##_body();                                                                \
+  }                                                                               \
+  static void name##_body(void)
+
 /* Check's own assertions write to a file even when they hold, which would slow hot loops and abort
  * hardware transactions. These cost a comparison. */
 #define EXPECT_THAT(condition, ...) ((condition) ? (void)0 : FAIL_(__VA_ARGS__))
@@ -101,6 +122,10 @@ typedef struct test_scenario {
 
 void add_test(test_case* owner, const TTest* test, int count);
 void add_scenario(test_scenario* scenario);
+void note_skip(const char* file, int line, const char* condition);
+
+/* False if the engine has no such mode. */
+bool run_in_modes_with(engine_trait trait, const char* scenario);
 
 extern bool is_scenario;
 __attribute__((noreturn, format(printf, 3, 4))) void fail_scenario(const char* file, int line,

@@ -42,10 +42,20 @@ bool engine_is(const char* name) { return strcmp(tm_engine_name(), name) == 0; }
 
 bool engine_has_round(void) { return engine_is("tpo") || engine_is("destm"); }
 
+const char* const speculative_modes[] = {"eager", "redux-ts", "norec", NULL};
+
+const char* kept_mode(void) {
+  return getenv("LIBTM_TEST_KEEP_MODE") ? getenv("TM_AUTO_MODE") : NULL;
+}
+
 bool engine_has(engine_trait trait) {
+  return named_engine_has(kept_mode() ? kept_mode() : tm_engine_name(), trait);
+}
+
+bool named_engine_has(const char* name, engine_trait trait) {
   if ((trait & OVERLAP) && commits_may_wait()) return false;
   for (size_t row = 0; row < sizeof table / sizeof *table; row++) {
-    if (engine_is(table[row].engine)) return table[row].traits & trait;
+    if (strcmp(name, table[row].engine) == 0) return table[row].traits & trait;
   }
   return false;
 }

@@ -31,6 +31,13 @@ bool engine_has_round(void);
 
 /* An engine that the table does not list has no trait. */
 bool engine_has(engine_trait trait);
+bool named_engine_has(const char* name, engine_trait trait);
+
+/* The modes of `auto` that run the engine of the same name. NULL ends the list. */
+extern const char* const speculative_modes[];
+
+/* The mode in which TRAIT_TEST keeps `auto`, whose traits are then that mode's; or NULL. */
+const char* kept_mode(void);
 
 /* False if TM_CONSISTENCY lets a doomed transaction see an inconsistent state. */
 bool reads_are_consistent(void);
