@@ -4,11 +4,11 @@
 
 namespace libtm::core {
 
-bool Pilot::note(uint64_t steps, uint64_t ns, bool must_end) {
-  constexpr uint64_t kBoldTrialNs = 1'000'000;  // long enough to wake other threads
-  constexpr uint64_t kCautiousTrialNs = 100'000;
-  constexpr uint64_t kLongestReignNs = 256'000'000;
-  constexpr double kReignPerLostNs = 32;
+bool SpeculationTuner::note(uint64_t steps, uint64_t ns, bool must_end) {
+  constexpr uint64_t kSpeculativeTrialNs = 1'000'000;  // long enough to wake other threads
+  constexpr uint64_t kInOrderTrialNs = 100'000;
+  constexpr uint64_t kLongestPeriodNs = 256'000'000;
+  constexpr double kPeriodPerLostNs = 32;
   steps_ += steps;
   ns_ += ns;
   if (ns_ < length_ns_ && !must_end) return false;
@@ -19,15 +19,16 @@ bool Pilot::note(uint64_t steps, uint64_t ns, bool must_end) {
   is_on_trial_ = !is_on_trial_;
   if (is_on_trial_) {
     incumbent_ns_ = each_ns;
-    is_bold_ = !is_bold_;
-    length_ns_ = is_bold_ ? kBoldTrialNs : kCautiousTrialNs;
+    speculates_ = !speculates_;
+    length_ns_ = speculates_ ? kSpeculativeTrialNs : kInOrderTrialNs;
     return false;
   }
   const bool has_won = lost_ns < 0;
-  if (!has_won) is_bold_ = !is_bold_;
-  reign_ns_ = has_won ? kShortestReignNs : std::min(4 * reign_ns_, kLongestReignNs);
-  length_ns_ = std::max(reign_ns_, has_won ? 0 : static_cast<uint64_t>(kReignPerLostNs * lost_ns));
-  return !is_bold_;
+  if (!has_won) speculates_ = !speculates_;
+  period_ns_ = has_won ? kShortestPeriodNs : std::min(4 * period_ns_, kLongestPeriodNs);
+  length_ns_ =
+      std::max(period_ns_, has_won ? 0 : static_cast<uint64_t>(kPeriodPerLostNs * lost_ns));
+  return !speculates_;
 }
 
 }  // namespace libtm::core

@@ -28,8 +28,8 @@ void Phases::time_phases(uint64_t next) {
   const uint64_t now = now_ns();
   const uint64_t before = std::exchange(timed_at_ns_, now);
   if (before == 0) return;
-  pilot_.note(kPhasesPerLook, now - before, false);
-  patience_ns_.store(pilot_.is_bold() ? 0 : (now - before) / kPhasesPerLook,
+  tuner_.note(kPhasesPerLook, now - before, false);
+  patience_ns_.store(tuner_.should_speculate() ? 0 : (now - before) / kPhasesPerLook,
                      std::memory_order_relaxed);
 }
 

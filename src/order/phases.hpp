@@ -42,7 +42,7 @@ class Phases {
   std::atomic<bool> is_timed_{false};
   std::atomic<uint64_t> patience_ns_{0};
   // These are for the last thread to arrive.
-  alignas(kCacheLine) Pilot pilot_;
+  alignas(kCacheLine) SpeculationTuner tuner_;
   uint64_t timed_at_ns_ = 0;
 };
 

@@ -1,7 +1,7 @@
 saved_frames_sources = files('cpu/saved_frames.cpp', 'sanitizers.cpp')  # a test links them alone
 tm_sources += saved_frames_sources
 tm_sources += files(
-  'arrays.cpp', 'cleanup.c', 'cpu/stacks.cpp', 'cpu/vector_unit.cpp',
+  'arrays.cpp', 'cleanup.c', 'cpu/float_modes.cpp', 'cpu/stacks.cpp', 'cpu/vector_unit.cpp',
   'htm/abort.cpp', 'machine/affinity.cpp', 'machine/cpu_quota.cpp', 'machine/numa.cpp',
   'machine/openmp.cpp', 'machine/pages.cpp', 'sync/crowding.cpp',
   'sync/fence.cpp', 'sync/mutex.cpp', 'sync/wait.cpp', 'text/escaping.cpp', 'text/message.cpp',

@@ -20,10 +20,10 @@ if not check_dep.found()
 endif
 
 order_tests = executable(
-  'order', 'declarations.c', 'loops.c', 'loops_cpp.cpp', 'promotion.c', 'replay.c', 'round.c',
-  'stalls.c',
+  'order', 'declarations.c', 'loop_endings.cpp', 'loop_rounding.c', 'loops.c', 'loops_cpp.cpp',
+  'promotion.c', 'replay.c', 'round.c', 'stalls.c',
   c_args: '-ffp-contract=off',
-  dependencies: check_suite_dep,
+  dependencies: [check_suite_dep, cc.find_library('m', required: false)],
   override_options: ['cpp_std=c++17'],
 )
 

@@ -5,6 +5,7 @@
 
 #include "features/unwinding/scopes.hpp"
 #include "runtime/data/undo.hpp"
+#include "runtime/descriptor/hooks.hpp"
 
 namespace libtm::core {
 namespace {
@@ -21,7 +22,10 @@ struct Run : tm_chunk {
 
 void call_bodies(const tm_chunk* given) {
   const Run& run = *static_cast<const Run*>(given);
-  const Transaction& tx = Transaction::from(tm_current);
+  Transaction& tx = Transaction::from(tm_current);
+  // A loop inside a chunk stops with that chunk.
+  const bool may_be_ahead = tx.ticket.loop != nullptr && tx.state == State::concurrent;
+  const uint64_t position = may_be_ahead ? tx.ticket.position : 0;
   const auto body = run.loop.body;
   void* const context = run.loop.context;
   const uint64_t breaks_before = breaks;
@@ -32,6 +36,7 @@ void call_bodies(const tm_chunk* given) {
     do {
       body(static_cast<int64_t>(i++), context);
       if (breaks != breaks_before) return;
+      if (ending.precedes(position)) restart(tx, Cause::killed);  // which waits for the turn
     } while (i != last);
   } while (i - first != run.count && (tx.flags & Transaction::kRounds) == 0);
   run.count = i - first;

@@ -5,8 +5,8 @@
 
 #include "contention/pilot.hpp"
 #include "features/loops/stride.hpp"
+#include "features/pool/chunk_cost.hpp"
 #include "features/pool/pool.hpp"
-#include "features/splits/accesses.hpp"
 #include "platform/time.hpp"
 #include "runtime/access/detours.hpp"
 #include "runtime/core/commit.hpp"
@@ -27,28 +27,28 @@ constexpr int kMostLoss = 16;
 constexpr uint64_t kOrderedNs = 20'000;
 constexpr uint64_t kParallelNs = 30'000;
 constexpr uint64_t kLongestNs = 2'000'000;
-constexpr uint64_t kNsPerCopyingNs = 10;
+constexpr uint64_t kNsPerFixedNs = 10;
 
 constexpr uint64_t kChunksPerLook = 16;  // at the clock, where they are not joined
 
 // What has been learned about a body. It lasts from call to call.
-struct Habit {
+struct BodyProfile {
   const void* body = nullptr;
-  Pilot pilot;  // bold is in parallel
+  SpeculationTuner tuner;  // between running in parallel and in order
   Stride parallel_stride;
   Stride ordered_stride;
-  bool rounds = false;  // it has floating-point reductions, so each chunk needs its own transaction
+  bool reduces_floats = false;  // so each chunk needs its own transaction
 };
 
 // These belong to whoever has reserved the pool.
 constinit Positions pool_positions;
-constinit Habit habits[31];
+constinit BodyProfile profiles[31];
 
-Habit& habit_of(const Loop& loop) {
+BodyProfile& profile_of(const Loop& loop) {
   const void* body = reinterpret_cast<const void*>(loop.body);
-  Habit& habit = habits[bits_of(body) % std::size(habits)];
-  if (habit.body != body) (habit = {}).body = body;
-  return habit;
+  BodyProfile& profile = profiles[bits_of(body) % std::size(profiles)];
+  if (profile.body != body) (profile = {}).body = body;
+  return profile;
 }
 
 // About `wanted` iterations from `first`, in whole chunks.
@@ -70,8 +70,8 @@ Iterated run_in_order(Transaction& tx, const Loop& loop, uint64_t first, uint64_
 
 // Returns the next iteration to run. If no more than `own_threads` are registered, running alone
 // delays nobody.
-uint64_t run_ordered_phase(Transaction& tx, const Loop& loop, uint64_t next, Stride& stride,
-                           uint64_t until_ns, size_t own_threads) {
+uint64_t run_on_caller(Transaction& tx, const Loop& loop, uint64_t next, Stride& stride,
+                       uint64_t until_ns, size_t own_threads) {
   const bool is_adaptive = chosen_engine.load()->is_adaptive;
   bool is_long = loop.may_join_chunks && stride.iterations() > loop.chunk;
   for (uint64_t turn = 1, now = now_ns(); next != loop.iterations && now < until_ns; ++turn) {
@@ -97,49 +97,50 @@ uint64_t run_ordered_phase(Transaction& tx, const Loop& loop, uint64_t next, Str
 struct Share {
   uint64_t position;
   uint64_t first;
-  uint64_t count;   // 0 when the phase is over
+  uint64_t count;   // 0 when the parallel run is over
   uint64_t ns = 0;  // that its bodies took, if they were timed
   bool has_rerun = false;
-  bool rounds = false;
+  bool reduces_floats = false;
 };
 
-struct ParallelPhase {
+struct ParallelRun {
   const Loop& loop;
-  Habit& habit;
+  BodyProfile& profile;
   Member& caller;
   Sequencer* callers_sequencer;
   unsigned threads;
   uint64_t until_ns;
   std::atomic<bool> is_over{false};
   std::atomic<bool> has_given_up{false};
-  alignas(kCacheLine) Mutex mutex{"a parallel loop"};  // for the rest, and the habit
+  alignas(kCacheLine) Mutex mutex{"a parallel loop"};  // for the rest, and the profile
   uint64_t next = 0;
   uint64_t positions = 0;
 };
 
 // Learns from the thread's last share. Every share that is taken gets run, so there is no gap.
-Share take_share(ParallelPhase& phase, const Share& last, uint64_t copying_ns) {
-  const Loop& loop = phase.loop;
-  Habit& habit = phase.habit;
-  phase.mutex.lock();
-  if (last.rounds) habit.rounds = true;
+Share take_share(ParallelRun& run, const Share& last) {
+  const Loop& loop = run.loop;
+  BodyProfile& profile = run.profile;
+  run.mutex.lock();
+  if (last.reduces_floats) profile.reduces_floats = true;
   if (last.ns != 0) {
-    habit.parallel_stride.adjust(last.count, last.ns,
-                                 std::clamp(kNsPerCopyingNs * copying_ns, kParallelNs, kLongestNs),
-                                 last.has_rerun);
+    profile.parallel_stride.adjust(
+        last.count, last.ns,
+        std::clamp(kNsPerFixedNs * fixed_chunk_cost_ns, kParallelNs, kLongestNs), last.has_rerun);
   }
   uint64_t wanted = 0;
-  if (loop.may_join_chunks && !habit.rounds) {
+  if (loop.may_join_chunks && !profile.reduces_floats) {
     // Shorter towards the end, and never so long that a stretch of heavy iterations would fall to
     // one.
-    const uint64_t stride = habit.parallel_stride.iterations();
-    const uint64_t fair = std::max(stride / 4, (loop.iterations - phase.next) / phase.threads);
-    wanted = std::min({stride, fair, loop.iterations / (copying_ns != 0 ? 1 : 8) / phase.threads});
+    const uint64_t stride = profile.parallel_stride.iterations();
+    const uint64_t fair = std::max(stride / 4, (loop.iterations - run.next) / run.threads);
+    wanted = std::min(
+        {stride, fair, loop.iterations / (fixed_chunk_cost_ns != 0 ? 1 : 8) / run.threads});
   }
-  const Share share{++phase.positions, phase.next,
-                    phase.is_over.load() ? 0 : count_from(loop, phase.next, wanted)};
-  phase.next += share.count;
-  phase.mutex.unlock();
+  const Share share{++run.positions, run.next,
+                    run.is_over.load() ? 0 : count_from(loop, run.next, wanted)};
+  run.next += share.count;
+  run.mutex.unlock();
   return share;
 }
 
@@ -152,36 +153,39 @@ bool iterate_over(Transaction& tx, const Loop& loop, const Share& share) {
   }
 }
 
-void run_ahead(Transaction& tx, ParallelPhase& phase, Share& share, bool is_timed) {
+void run_ahead(Transaction& tx, ParallelRun& run, Share& share, bool is_timed) {
+  fixed_chunk_cost_ns = 0;
   tx.ticket.loop = &pool_positions;
-  tx.ticket.caller = &phase.caller;
+  tx.ticket.caller = &run.caller;
   const bool has_rerun =
-      tm_begin(&tx, TM_FLAG_ORDERED, share.position, phase.loop.site) == TM_RESTARTED;
+      tm_begin(&tx, TM_FLAG_ORDERED, share.position, run.loop.site) == TM_RESTARTED;
   const uint64_t began = is_timed ? now_ns() : 0;
-  if (!pool_positions.is_closed() && iterate_over(tx, phase.loop, share)) {
+  if (has_rerun) ending.withdraw(share.position);
+  if (!pool_positions.is_closed() && iterate_over(tx, run.loop, share)) {
+    ending.announce(share.position);
     // Running alone makes the break final, and sends every later share back to the test above.
     become_irrevocable(tx);
     pool_positions.close();
-    phase.is_over.store(true);
+    run.is_over.store(true);
   }
   share.ns = is_timed ? now_ns() - began + 1 : 0;
   share.has_rerun = has_rerun;
-  share.rounds = (tx.flags & Transaction::kRounds) != 0;
+  share.reduces_floats = (tx.flags & Transaction::kRounds) != 0;
   end(tx);
 }
 
 void share_in(void* argument) {
-  ParallelPhase& phase = *static_cast<ParallelPhase*>(argument);
+  ParallelRun& run = *static_cast<ParallelRun*>(argument);
   Transaction& tx = registered_transaction();
   Sequencer* const own_sequencer = tx.standing_sequencer;
-  tx.set_standing_sequencer(phase.callers_sequencer);
+  tx.set_standing_sequencer(run.callers_sequencer);
   Share share{0, 0, 0};
-  for (int loss = 0; (share = take_share(phase, share, copying_ns(tx))).count != 0;) {
-    run_ahead(tx, phase, share, phase.loop.may_join_chunks);
+  for (int loss = 0; (share = take_share(run, share)).count != 0;) {
+    run_ahead(tx, run, share, run.loop.may_join_chunks);
     loss = std::max(0, loss + (share.has_rerun ? kCostOfRerun : -kGainOfSuccess));
-    if (loss >= kMostLoss) phase.has_given_up.store(true);
-    const bool is_late = share.position % kChunksPerLook == 0 && now_ns() >= phase.until_ns;
-    if (loss >= kMostLoss || is_late) phase.is_over.store(true);
+    if (loss >= kMostLoss) run.has_given_up.store(true);
+    const bool is_late = share.position % kChunksPerLook == 0 && now_ns() >= run.until_ns;
+    if (loss >= kMostLoss || is_late) run.is_over.store(true);
   }
   tx.set_standing_sequencer(own_sequencer);
 }
@@ -191,26 +195,26 @@ void run_with_pool(Transaction& caller, const Loop& loop, unsigned threads) {
   constexpr uint64_t kFewChunksEach = 4;
   const bool is_divided =
       !loop.may_join_chunks && loop.iterations / loop.chunk <= kFewChunksEach * threads;
-  Habit fresh;
-  Habit& habit = is_divided ? fresh : habit_of(loop);
+  BodyProfile fresh;
+  BodyProfile& profile = is_divided ? fresh : profile_of(loop);
   for (uint64_t next = 0; next != loop.iterations;) {
     const uint64_t first = next;
     const uint64_t began = now_ns();
-    const uint64_t until = began + habit.pilot.left_ns();
+    const uint64_t until = began + profile.tuner.left_ns();
     bool has_given_up = false;
-    if (habit.pilot.is_bold()) {
-      ParallelPhase phase{loop,    habit, caller.ticket.self, caller.standing_sequencer,
-                          threads, until};
-      phase.next = first;
+    if (profile.tuner.should_speculate()) {
+      ParallelRun run{loop, profile, caller.ticket.self, caller.standing_sequencer, threads, until};
+      run.next = first;
       pool_positions.reset(1);
-      pool.run(threads - 1, share_in, &phase);
+      ending.reset();
+      pool.run(threads - 1, share_in, &run);
       if (pool_positions.is_closed()) return;
-      next = phase.next;
-      has_given_up = phase.has_given_up.load();
+      next = run.next;
+      has_given_up = run.has_given_up.load();
     } else {
-      next = run_ordered_phase(caller, loop, first, habit.ordered_stride, until, threads);
+      next = run_on_caller(caller, loop, first, profile.ordered_stride, until, threads);
     }
-    const bool falls_back = habit.pilot.note(next - first, now_ns() - began, has_given_up);
+    const bool falls_back = profile.tuner.note(next - first, now_ns() - began, has_given_up);
     if (falls_back) caller.counters[Event::loop_fallbacks].add();
   }
 }
@@ -224,7 +228,7 @@ void run_loop(Transaction& caller, const Loop& loop, unsigned threads) {
     return pool.release();
   }
   Stride stride;
-  run_ordered_phase(caller, loop, 0, stride, UINT64_MAX, 0);
+  run_on_caller(caller, loop, 0, stride, UINT64_MAX, 0);
 }
 
 }  // namespace libtm::core

@@ -30,6 +30,7 @@ void Pool::run(unsigned helpers, Job job, void* argument) {
   wanted_ = helpers;
   job_ = job;
   argument_ = argument;
+  float_modes_ = FloatModes::of_this_thread();
   show_release(&opened_);
   openings_.fetch_add(1);
   fence_after_load();
@@ -78,7 +79,7 @@ bool Pool::try_start_helper() {
   return true;
 }
 
-// A helper that has been idle for a while unregisters, so that engines do not count it as company.
+// A helper that has been idle for a while unregisters, so that engines do not count it.
 uint64_t Pool::wait_for_job(uint64_t previous) {
   Waiter waiter(opened_, {.fenced = true});
   for (;;) {
@@ -98,7 +99,10 @@ void Pool::serve(unsigned number) {
     const bool is_open = openings_.load() == opening;
     const bool is_spare = is_open && number >= wanted_;
     show_acquire(&opened_);
-    if (is_open && !is_spare) job_(argument_);
+    if (is_open && !is_spare) {
+      float_modes_.adopt();
+      job_(argument_);
+    }
     show_release(&idle_);
     busy_.fetch_sub(1);
     fence_after_load();

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "platform/cpu/cpu.hpp"
+#include "platform/cpu/float_modes.hpp"
 #include "platform/sync/wait.hpp"
 
 namespace libtm::core {
@@ -22,7 +23,7 @@ class Pool {
   void release() { is_reserved_.store(false); }
 
   // Runs the job on the calling thread, and on up to `helpers` others that get to it before the
-  // caller is done. Returns when all are.
+  // caller is done. They take on its floating-point modes. Returns when all are done.
   void run(unsigned helpers, Job job, void* argument);
 
  private:
@@ -35,13 +36,13 @@ class Pool {
   std::atomic<unsigned> chosen_threads_{0};
   std::atomic<bool> is_reserved_{false};
 
-  // The reserver's. The last three are read by helpers while a job is open.
+  // The reserver's. The last four are read by helpers while a job is open.
   unsigned started_ = 0;
-
   bool cannot_grow_ = false;
   unsigned wanted_ = 0;
   Job job_ = nullptr;
   void* argument_ = nullptr;
+  FloatModes float_modes_;
 
   alignas(kCacheLine) std::atomic<uint64_t> openings_{0};  // odd while a job is open
   std::atomic<unsigned> busy_{0};

@@ -147,9 +147,4 @@ constinit const Hooks kSplitHooks{
         },
 };
 
-uint64_t copying_ns(const Transaction& tx) {
-  const Reducer* reducer = gate.is_attended() ? reducers.find(tx) : nullptr;
-  return reducer != nullptr ? reducer->copying_ns() : 0;
-}
-
 }  // namespace libtm::core

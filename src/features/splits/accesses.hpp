@@ -8,7 +8,4 @@ namespace libtm::core {
 
 extern const Hooks kSplitHooks;
 
-// About what the thread's latest chunk of a loop spent on its copies; a longer one spends no more.
-uint64_t copying_ns(const Transaction& tx);
-
 }  // namespace libtm::core
