@@ -39,7 +39,7 @@ LOOP_TEST(locals_are_as_if_it_had_waited, 2) {
   EXPECT_EQ(result, 638);
   for (int i = 0; i < 3; i++) EXPECT_EQ(outputs[i].value, 10 * _i + i + 1);
   EXPECT_EQ(tm_stat("commits"), 6 + _i);
-  if (!visibly_runs_ahead()) return;
+  SKIP_UNLESS(visibly_runs_ahead());
   if (_i) EXPECT(tm_stat("speculations_lost") >= 1);
   if (!_i) EXPECT_EQ(tm_stat("commits_spec_barrier"), 6);
 }
@@ -57,7 +57,7 @@ static void pass_the_limit(void) {
 
 TEST(the_depth_is_a_limit) {
   race(pass_the_limit, NULL);
-  if (!visibly_runs_ahead()) return;
+  SKIP_UNLESS(visibly_runs_ahead());
   EXPECT_EQ(tm_stat("commits_spec_limit") + tm_stat("commits_spec_normal"), 2);
   EXPECT_EQ(tm_stat("commits_nonspeculative"), 1);
 }

@@ -31,13 +31,14 @@ SCENARIO(idle_runtime) {
   TM_STARTUP(1);
   TM_THREAD_ENTER(0);
   const long resident = memory_bytes("RssAnon");
-  if (!is_instrumented() && resident >= 2 << 20) {
+  if (resident >= 2 << 20) {
     fprintf(stderr, "%ld bytes are resident\n", resident);
     exit(EXIT_FAILURE);
   }
 }
 
 TEST(an_idle_runtime_makes_under_two_megabytes_resident) {
+  SKIP_UNLESS(!is_instrumented());
   const child_result child = run_self("idle_runtime", NULL);
   EXPECT_EXIT(child, EXIT_SUCCESS);
 }

@@ -14,7 +14,8 @@ static const char* const levelled_cases[] = {"conflict table", "stale reads", "w
                                              "contention", "random programs"};
 
 LOOP_TEST(at_weaker_consistency_levels, LENGTH_OF(levelled_cases)) {
-  for (int i = 0; engine_has(CONSISTENCY_LEVELS) && i < LENGTH_OF(levels); i++) {
+  SKIP_UNLESS(engine_has(CONSISTENCY_LEVELS));
+  for (int i = 0; i < LENGTH_OF(levels); i++) {
     expect_case_passes_with(levelled_cases[_i], levels[i]);
   }
 }

@@ -39,5 +39,6 @@ TEST(transactions_run_across_wrap_arounds) {
   EXPECT_EXIT(child, EXIT_SUCCESS);
   /* An engine with no lock table says that it ignores the setting. */
   const bool has_clock = !strstr(child.err, "TM_CLOCK_LIMIT") && !engine_has(LOCKS_TO_READ);
-  if (has_clock) EXPECT_CONTAINS(child.out, "wrapped");
+  SKIP_UNLESS(has_clock);
+  EXPECT_CONTAINS(child.out, "wrapped");
 }

@@ -128,8 +128,7 @@ static void trade_and_quiesce(const test_thread* self) {
 
 TEST(membarrier_may_be_refused_after_the_start) {
   TM_WRITE(words[0], 1);
-  if (refuse_membarrier()) {
-    run_threads(3, trade_and_quiesce, NULL);
-    EXPECT_EQ(audit(), 300);
-  }
+  SKIP_UNLESS(refuse_membarrier());
+  run_threads(3, trade_and_quiesce, NULL);
+  EXPECT_EQ(audit(), 300);
 }

@@ -72,7 +72,6 @@ static void lose_a_conflict(const test_thread* self) {
   if (reason == 0) read_and_be_overwritten();
   stm_store(&word, stm_load(&other) + 10);
   stm_commit();
-  if (!engine_has(WRITERS_PASS_READERS)) return;
   EXPECT_EQ(word, 11);
   EXPECT_EQ(reason & 0xff, STM_ABORT_IMPLICIT | STM_PATH_INSTRUMENTED);
   EXPECT_EQ(statistic("nb_aborts_validate_read") + statistic("nb_aborts_validate_commit") +
@@ -80,7 +79,9 @@ static void lose_a_conflict(const test_thread* self) {
             statistic("nb_aborts"));
 }
 
-TEST(a_conflict_is_an_implicit_abort) { run_stm_threads(2, lose_a_conflict); }
+TRAIT_TEST(a_conflict_is_an_implicit_abort, WRITERS_PASS_READERS) {
+  run_stm_threads(2, lose_a_conflict);
+}
 
 static void lose_without_retry(const test_thread* self) {
   static stm_word_t result;
