@@ -16,6 +16,9 @@ itm_sources = {
         'clones.c', 'concurrency.c', 'data.c', 'native.c', 'services.c'],
   'cpp': ['exceptions.cpp', 'objects.cpp', 'single_runs.cpp'],
 }
+# Any engine that does not write in place changes to eager at the first transaction. One of each
+# family stands for them: one that buffers writes, one that keeps an order, and one in hardware.
+itm_engines = ['auto', 'eager', '2pl', 'epoch', 'lock', 'swiss', 'tpo', 'htm-sim']
 foreach language, sources : itm_sources
   foreach level : ['0', '2']
     name = 'itm-@0@-O@1@'.format(language, level)
@@ -25,7 +28,7 @@ foreach language, sources : itm_sources
       dependencies: [check_suite_dep, gnu_tm_dep, dl_dep],
       override_options: ['optimization=' + level, 'cpp_std=gnu++17', 'debug=false'],
     )
-    foreach engine : tm_engines
+    foreach engine : itm_engines
       test(
         name + '-' + engine, program,
         env: {
