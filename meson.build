@@ -34,11 +34,13 @@ subdir('abi')
 subdir('packaging')
 subdir('tools')
 subdir('docs')
-if get_option('programs') and not meson.is_subproject()
+# The programs and the tests use every feature.
+builds_clients = not meson.is_subproject() and left_out.length() == 0
+if get_option('programs') and builds_clients
   openmp_dep = dependency('openmp', language: 'c', required: false)
   subdir('examples')
   subdir('bench')
 endif
-if get_option('tests') and not meson.is_subproject()
+if get_option('tests') and builds_clients
   subdir('tests')
 endif
