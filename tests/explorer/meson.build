@@ -29,7 +29,7 @@ explored_library = shared_module(
   cpp_args: tm_cpp_args + [
     '-fsanitize=thread', '-g1',
     '-Wno-unused-command-line-argument',  # for clang-tidy, which is given GCC's --param
-    '-include', meson.current_source_dir() / 'model/fences.hpp',
+    '-include', 'model/fences.hpp',
   ] + cxx.get_supported_arguments('-Wno-tsan', '--param=tsan-instrument-func-entry-exit=0'),
   cpp_pch: '../../src/platform/precompiled/standard.hpp',
   c_args: tm_c_args,

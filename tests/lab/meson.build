@@ -22,4 +22,5 @@ lab = executable(
 )
 test('lab', lab, depends: policies, suite: 'lab', timeout: 900)
 
-test('lab-combinations', find_program('combinations'), args: conformance, suite: 'lab', timeout: 1200)
+test('lab-combinations', find_program('combinations'), args: conformance,
+     suite: ['lab', 'long'], timeout: 1200)
