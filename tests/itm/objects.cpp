@@ -6,6 +6,9 @@
 #include "counting_new.hpp"
 #include "gnu_tm.h"
 
+// GCC 16 crashes when it tries to devirtualize a transaction_safe call.
+#pragma GCC optimize("no-devirtualize")
+
 TEST_CASE("objects", "itm");
 
 struct Shape {
