@@ -15,7 +15,7 @@ constexpr const char* kAutoModes[] = {"measured", "random",   "serial", "lock",
                                       "eager",    "redux-ts", "norec",  "hardware"};
 constexpr const char* kConsistencies[] = {"opacity", "vwc", "serializable"};
 constexpr const char* kHtmUses[] = {"auto", "off", "model", "force"};
-constexpr const char* kHtmModels[] = {"power8", "tsx"};
+constexpr const char* kHtmModels[] = {"power8", "tsx", "xeon"};
 constexpr const char* kPinnings[] = {"none", "compact", "scatter"};
 constexpr const char* kSequencers[] = {"auto", "round-robin", "none"};
 constexpr const char* kStatsFormats[] = {"0", "1", "json"};

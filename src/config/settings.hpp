@@ -16,7 +16,7 @@ namespace libtm::core {
 enum class Consistency { opacity, vwc, serializable };
 enum class AutoMode { measured, random, serial, lock, eager, redux_ts, norec, hardware };
 enum class HtmUse { automatic, off, model, force };
-enum class HtmModel { power8, tsx };
+enum class HtmModel { power8, tsx, xeon };
 enum class StatsFormat { off, text, json };
 enum class SequencerChoice { by_engine, round_robin, none };
 

@@ -36,6 +36,15 @@ TEST(capacity_is_that_of_the_cpu) {
   EXPECT_PASSES(capacity, TSX);
 }
 
+SCENARIO(measured_capacity) {
+  EXPECT(fits(736 * 64, true, 0) && !fits(832 * 64, true, 0));
+  EXPECT(fits(1024 * 64, false, 0) && !fits(4096 * 64, false, 0));
+}
+
+TEST(the_xeon_model_agrees_with_the_measurements) {
+  EXPECT_PASSES(measured_capacity, "TM_ALGO=htm-sim", "TM_HTM_MODEL=xeon");
+}
+
 SCENARIO(chosen_capacity) {
   EXPECT(fits(256, true, 0) && !fits(257, true, 0));
   EXPECT(fits(1024 - 128, false, 0) && !fits(1024, false, 0));

@@ -22,8 +22,11 @@ struct Preset {
   bool is_power8;
 };
 
-// In the order of HtmModel, from table 2.3 of Pedrero's thesis.
-constexpr Preset kPresets[] = {{128, 8 << 10, 8 << 10, true}, {64, 4 << 20, 22 << 10, false}};
+// In the order of HtmModel. The first two are from table 2.3 of Pedrero's thesis. The last has the
+// largest sizes that mostly committed on a Xeon of family 6, model 207.
+constexpr Preset kPresets[] = {{128, 8 << 10, 8 << 10, true},
+                               {64, 4 << 20, 22 << 10, false},
+                               {64, 128 << 10, 46 << 10, false}};
 
 // One thread's. Others use `footprint` and `doom`, under the model's lock, while it is listed.
 struct Processor {
