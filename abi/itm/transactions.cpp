@@ -24,6 +24,7 @@ constexpr unsigned kNotCounted = ~0U;
 
 // The ABI promises privatization safety. A library may be loaded from inside a transaction.
 [[gnu::constructor]] void on_load() {
+  libtm_private_exclude_software_from_hardware();
   tm_on_commit([](void* /*unused*/) { libtm_private_start_privatizing(); }, nullptr);
 }
 
@@ -56,9 +57,16 @@ void require_writes_in_place(Transaction& tx) {
 [[gnu::always_inline]] inline uint32_t choose_outermost_path(Transaction& tx, uint32_t properties) {
   // Under a sequencer, reductions must fold in the same way whether or not the attempt runs alone.
   // A wrapper must see the accesses.
-  if (runs_alone(tx) && allows_uninstrumented(properties) && tx.sequencer == nullptr &&
-      tx.wrappers == 0) {
+  const bool may_bypass =
+      allows_uninstrumented(properties) && tx.sequencer == nullptr && tx.wrappers == 0;
+  if (runs_alone(tx) && may_bypass) {
     tx.become(State::uninstrumented);
+    return kRunUninstrumented;
+  }
+  // The hardware must run the same copy as its fallback. Only there can a function be bound lazily
+  // or a page be mapped. An abort undoes the change of state with all else.
+  if (runs_in_hardware(tx) && may_bypass) {
+    tx.state = State::uninstrumented;
     return kRunUninstrumented;
   }
   outermost = {properties, exceptions_in_flight()};

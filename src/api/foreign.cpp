@@ -2,6 +2,7 @@
 
 #include "api/loading.hpp"
 #include "config/settings.hpp"
+#include "engines/htm/fallbacks.hpp"
 #include "runtime/access/alone.hpp"
 #include "runtime/access/detours.hpp"
 #include "runtime/core/attempt.hpp"
@@ -29,10 +30,12 @@ void libtm_private_write_in_place(Transaction& tx) {
   restart_in_place(tx);
 }
 
+void libtm_private_exclude_software_from_hardware() { htm::fall_back_to_lock(); }
+
 void libtm_private_add_action(Transaction& tx, const Action& action) { add_action(tx, action); }
 
 void libtm_private_run_alone(Transaction& tx) {
-  const bool is_alone = runs_alone(tx) && !tx.is_diverted();
+  const bool is_alone = tx.state == State::uninstrumented || (runs_alone(tx) && !tx.is_diverted());
   if (!is_alone && !try_go_on_alone(tx)) restart(tx, Cause::irrevocable);
 }
 

@@ -16,6 +16,11 @@ inline bool runs_alone(const Transaction& tx) {
   return tx.state >= State::alone && (tx.access->paths & TM_PATH_PLAIN_WRITE) != 0;
 }
 
+// Whether real hardware isolates and undoes the attempt's plain accesses.
+inline bool runs_in_hardware(const Transaction& tx) {
+  return tx.hardware != nullptr && tx.hardware->tracks_plain_accesses;
+}
+
 extern "C" {
 
 // Begins at the registers that libtm_private_checkpoint has just saved. After a rollback, control
@@ -28,9 +33,14 @@ TM_API void libtm_private_begin(Transaction& tx, unsigned flags, uint64_t positi
 // and has all later attempts write in place. It returns under TM_KEEP_ENGINE.
 TM_API void libtm_private_write_in_place(Transaction& tx);
 
+// From the next begin on, no software attempt runs beside one that runs_in_hardware(). That is then
+// as good as alone, and may run uninstrumented code, with its plain calls of free.
+TM_API void libtm_private_exclude_software_from_hardware();
+
 TM_API void libtm_private_add_action(Transaction& tx, const Action& action);
 
 // Makes runs_alone(tx) true, by a restart if need be. It can still cancel afterwards.
+// Uninstrumented code in hardware stays there.
 TM_API void libtm_private_run_alone(Transaction& tx);
 
 // The same, and from here on the program may touch shared data without telling the runtime.

@@ -12,10 +12,16 @@ using namespace libtm::core;
 
 namespace {
 
+struct Detection {
+  std::atomic<bool> is_done{false};
+  std::atomic<htm::Hardware*> hardware{nullptr};
+};
+
+constinit htm::OnOwnLines<Detection> detection;
+
 // Never the model, which cannot see a critical section's plain accesses.
 htm::Hardware* hardware_for(const char* function) {
-  static std::atomic<bool> is_detected{false};
-  static std::atomic<htm::Hardware*> detected{nullptr};
+  auto& [is_detected, detected] = detection.value;
   const Transaction* tx = current_if_inside();
   if (tx != nullptr && !tx->is_irrevocable()) {
     misuse("%s inside a transaction cannot be undone; call TM_IRREVOCABLE first", function);

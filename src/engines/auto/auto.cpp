@@ -50,7 +50,8 @@ Mode pinned_mode() {
 }
 
 bool is_allowed(Mode mode) {
-  return switchboard.is_available(mode) && (writes_in_place(mode) || !needs_writes_in_place.load());
+  return switchboard.is_available(mode) &&
+         (switchboard.can_write_in_place(mode) || !needs_writes_in_place.load());
 }
 
 Mode random_mode(Transaction& tx) {
@@ -225,13 +226,16 @@ void begin(Transaction& tx) {
 void start() {
   switchboard.start();
   for (size_t i = index_of(Mode::serial); i < kModes; ++i) {
-    if (switchboard.is_available(static_cast<Mode>(i))) chooser.allow(static_cast<Mode>(i));
+    const auto mode = static_cast<Mode>(i);
+    if (switchboard.is_available(mode)) chooser.allow(mode, switchboard.can_write_in_place(mode));
   }
 }
 
 void keep_writes_in_place() {
   if (needs_writes_in_place.load() || needs_writes_in_place.exchange(true)) return;
-  if (settings.auto_mode <= AutoMode::eager) return;
+  switchboard.keep_writes_in_place();
+  if (settings.auto_mode <= AutoMode::eager || switchboard.can_write_in_place(pinned_mode()))
+    return;
   warn(
       "this program needs writes in place, which the mode of TM_AUTO_MODE does not give, so the "
       "eager mode runs from here on; name an engine with TM_ALGO to study it");

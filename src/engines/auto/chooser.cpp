@@ -27,7 +27,8 @@ constexpr Mode kOrderOfTrials[] = {Mode::hardware, Mode::norec,    Mode::serial,
 // Ordered commits are serial anyway, which the engines with one writer are built around; and a
 // lease would change hands at each.
 bool Chooser::suits(Mode mode, bool is_ordered) const {
-  if (needs_writes_in_place_) return is_ordered ? mode == Mode::eager : writes_in_place(mode);
+  const bool is_in_place = writes_in_place(mode) || can_write_in_place_[index_of(mode)];
+  if (needs_writes_in_place_) return is_ordered ? mode == Mode::eager : is_in_place;
   return !is_ordered || mode == Mode::norec || mode == Mode::redux_ts;
 }
 

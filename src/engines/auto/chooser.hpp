@@ -27,7 +27,10 @@ class Chooser {
  public:
   static constexpr uint64_t kEnoughProgress = 100;  // for a window's rate to mean something
 
-  void allow(Mode mode) { is_allowed_[index_of(mode)] = true; }
+  void allow(Mode mode, bool can_write_in_place = false) {
+    is_allowed_[index_of(mode)] = true;
+    can_write_in_place_[index_of(mode)] = can_write_in_place;
+  }
 
   // From here on it chooses only modes that write in place.
   void keep_writes_in_place() { needs_writes_in_place_ = true; }
@@ -71,6 +74,7 @@ class Chooser {
 
   bool needs_writes_in_place_ = false;
   bool is_allowed_[kModes] = {};
+  bool can_write_in_place_[kModes] = {};  // beside the modes that always do
   Phase phase_;
   Phase earlier_phases_[7];         // the latest first
   unsigned strange_windows_ = 0;    // in a row, with none of the phase's sites

@@ -12,7 +12,8 @@ namespace {
 template <Mode M>
 void counted_commit(Transaction& tx);
 
-struct Line {
+// A hardware transaction reads its entry, so no other variable may share those cache lines.
+struct alignas(kCacheLine) Line {
   const Engine* engine;
   void (*commit)(Transaction&);
   Event commits;
@@ -64,6 +65,12 @@ void Switchboard::set(Mode mode, Transaction& tx) {
   tx.shortcut.writing_commits =
       mode != Mode::direct ? &tx.counters[Event::auto_writing_commits] : nullptr;
   gate.reserve_for(has_holder(mode) && !settings.profile ? &tx.presence : nullptr);
+}
+
+void Switchboard::keep_writes_in_place() {
+  for (const Engine& engine : engines_) {
+    if (engine.keep_writes_in_place != nullptr) engine.keep_writes_in_place();
+  }
 }
 
 void Switchboard::after_fork() {

@@ -15,6 +15,12 @@ class alignas(kCacheLine) Switchboard {
   void start();
   bool is_available(Mode mode) const { return engines_[index_of(mode)].commit != nullptr; }
 
+  // Whether the mode's attempts all write in place, or will after keep_writes_in_place().
+  bool can_write_in_place(Mode mode) const {
+    return writes_in_place(mode) || engines_[index_of(mode)].keep_writes_in_place != nullptr;
+  }
+  void keep_writes_in_place();
+
   Mode mode() const { return mode_.load(std::memory_order_relaxed); }
 
   // The only thread that may run; null in a mode without a holder.

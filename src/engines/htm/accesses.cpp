@@ -2,7 +2,9 @@
 
 #include <cstring>
 
+#include "engines/htm/attempt.hpp"
 #include "engines/htm/choice.hpp"
+#include "platform/sanitizers.hpp"
 
 namespace libtm::core::htm {
 namespace {
@@ -13,8 +15,8 @@ struct EntryPoints {
   static void reduce(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
     const Reduction by(kind);
     const Transaction& tx = Transaction::from(self);
-    const bool is_ordered = tx.sequencer != nullptr && !tx.is_provisional();
-    if (is_ordered || by.is_floating() || !by.is_valid() || tm_is_misaligned(address, by.size())) {
+    const bool is_early = needs_turn(tx) && !spans_transactions(tx);
+    if (is_early || by.is_floating() || !by.is_valid() || tm_is_misaligned(address, by.size())) {
       return defer_reduction(self, address, operand, kind);
     }
     self->write(self, address, by.apply(self->read(self, address, by.size()), operand), by.size());
@@ -38,7 +40,9 @@ struct EntryPoints {
 
 // No log and no barrier: the hardware tracks, isolates and undoes it.
 void store_plainly(Transaction& /*tx*/, void* address, uint64_t bits, size_t size) {
-  if (size == 8) [[likely]] {
+  if (kBuiltWithTsan) {
+    store_shared(address, bits, size);  // or it would race with the reads of software attempts
+  } else if (size == 8) [[likely]] {
     memcpy(address, &bits, 8);
   } else if (size == 4) {
     memcpy(address, &bits, 4);

@@ -24,11 +24,14 @@ struct alignas(kCacheLine) SuspendedState {
 struct PerAttempt {
   Retries retries;
   bool is_rollback_only = false;
+  bool spans_transactions = false;
   uintptr_t stack_floor = 0;
   SuspendedState suspended;
 };
 
-constinit PerThread<PerAttempt> states;
+constinit OnOwnLines<PerThread<PerAttempt>> states;
+
+PerAttempt& state_of(const Transaction& tx) { return *states.value.find(tx); }
 
 // For the engine's rollback to find when the barrier opened before there was anything to start.
 constinit const Engine kNothingStarted{.rollback = [](Transaction& /*tx*/) {}};
@@ -46,7 +49,7 @@ Cause note_abort(Transaction& tx, PerAttempt& state, Abort why) {
   if (why == Abort::conflict && fallback_lock.is_held()) why = Abort::lock_held;
   const bool next_is_roomier =
       tx.sequencer != nullptr && hardware->abilities().has_rollback_only && !state.is_rollback_only;
-  if (!tx.is_provisional()) state.retries.note(why, next_is_roomier);
+  if (!state.spans_transactions) state.retries.note(why, next_is_roomier);
   return cause_of(why);
 }
 
@@ -71,13 +74,13 @@ void clean_up(Transaction& tx, PerAttempt& state) {
 template <bool Waits>
 bool ask_for_turn(void* transaction) {
   Transaction& tx = *static_cast<Transaction*>(transaction);
-  SuspendedState& own = states.find(tx)->suspended;
+  SuspendedState& own = state_of(tx).suspended;
   if (!std::exchange(own.is_in_use, true)) own.ticket = tx.ticket;
   own.ticket.holds_turn = tx.sequencer->try_take_turn(own.ticket);
   if (!Waits || own.ticket.holds_turn || own.ticket.misuse != nullptr) return own.ticket.holds_turn;
 
   const Activity before = tx.presence.status().activity();
-  const bool is_timed = settings.stats != StatsFormat::off && !tx.is_provisional();
+  const bool is_timed = settings.stats != StatsFormat::off && !spans_transactions(tx);
   const uint64_t since = is_timed ? now_ns() : 0;
   if (before == Activity::running) tx.presence.become(Activity::parked);
   own.ticket.holds_turn = tx.sequencer->take_turn(own.ticket, tx.presence.alarm);
@@ -88,7 +91,7 @@ bool ask_for_turn(void* transaction) {
 
 template <bool Waits>
 bool ask_while_suspended(Transaction& tx) {
-  const uintptr_t stack_floor = states.find(tx)->stack_floor;
+  const uintptr_t stack_floor = state_of(tx).stack_floor;
   return tx.ticket.holds_turn = hardware->suspended(ask_for_turn<Waits>, &tx, stack_floor);
 }
 
@@ -127,7 +130,10 @@ Abort start(Transaction& tx, PerAttempt& state) {
 // False if the hardware has aborted, now or at any later point of the attempt.
 bool try_start(Transaction& tx, PerAttempt& state, Cause& cause) {
   const Abort why = start(tx, state);
-  if (why == Abort::none) return true;
+  if (why == Abort::none) {
+    fallback_lock.show_start();
+    return true;
+  }
   cause = note_abort(tx, state, why);
   clean_up(tx, state);
   tx.counters[cause].add();
@@ -145,15 +151,17 @@ void begin_ahead(Transaction& tx, PerAttempt& state) {
 }  // namespace
 
 bool begin_in_hardware(Transaction& tx) {
-  if (tx.is_provisional() && try_take_turn(tx)) {
+  const bool is_opened_ahead = tx.sequencer != nullptr && tx.sequencer->transactions_in_turn() == 0;
+  if (is_opened_ahead && try_take_turn(tx)) {
     tx.engine = &kNothingStarted;
     use(tx, kAloneAccess);  // for the hooks of a start
     return true;
   }
   if (hardware == nullptr) return false;
-  PerAttempt& state = states.of(tx);
+  PerAttempt& state = states.value.of(tx);
   if ((tx.flags & Transaction::kRetried) == 0) state.retries = Retries(settings.htm_retries);
-  if (tx.is_provisional()) [[unlikely]] {
+  state.spans_transactions = is_opened_ahead;
+  if (is_opened_ahead) [[unlikely]] {
     if (hardware->abilities().suspends) begin_ahead(tx, state);
     return hardware->abilities().suspends;
   }
@@ -176,11 +184,12 @@ bool prepare_hardware_commit(Transaction& tx) {
   if (!is_rollback_only(tx) && hardware->load(fallback_lock.word_for_commit(), 8) != 0) {
     abort_attempt(tx, Abort::lock_held);
   }
-  return has_written(tx) || (tx.is_provisional() && tx.hardware->tracks_plain_accesses);
+  return has_written(tx) || (spans_transactions(tx) && tx.hardware->tracks_plain_accesses);
 }
 
 void commit_in_hardware(Transaction& tx) {
-  PerAttempt& state = *states.find(tx);
+  PerAttempt& state = state_of(tx);
+  fallback_lock.show_end();
   hardware->commit();
   tx.counters[Event::commits_hardware].add(
       tx.sequencer != nullptr ? tx.sequencer->transactions_in_turn() : 1);
@@ -190,13 +199,13 @@ void commit_in_hardware(Transaction& tx) {
 
 void roll_back_hardware(Transaction& tx) {
   hardware->abort(Abort::needs_software);
-  clean_up(tx, *states.find(tx));
+  clean_up(tx, state_of(tx));
 }
 
-bool is_rollback_only(const Transaction& tx) { return states.find(tx)->is_rollback_only; }
+bool is_rollback_only(const Transaction& tx) { return state_of(tx).is_rollback_only; }
 
-void restart_after(Transaction& tx, Abort why) {
-  restart(tx, note_abort(tx, *states.find(tx), why));
-}
+bool spans_transactions(const Transaction& tx) { return state_of(tx).spans_transactions; }
+
+void restart_after(Transaction& tx, Abort why) { restart(tx, note_abort(tx, state_of(tx), why)); }
 
 }  // namespace libtm::core::htm

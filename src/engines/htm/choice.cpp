@@ -7,8 +7,6 @@
 
 namespace libtm::core::htm {
 
-constinit Hardware* hardware = nullptr;
-
 namespace {
 
 constinit Hardware* native = nullptr;
@@ -37,8 +35,6 @@ void use_hardware(Hardware* chosen, const char* engine_name, const char* fallbac
       engine_name, fallback);
 }
 
-bool tracks_plain_accesses() {
-  return hardware != nullptr && hardware->abilities().suspends && !hardware->abilities().is_model;
-}
+bool tracks_plain_accesses() { return is_on_real_hardware() && hardware->abilities().suspends; }
 
 }  // namespace libtm::core::htm

@@ -6,7 +6,10 @@
 namespace libtm::core::htm {
 
 // What the engine runs on; null if only its fallback. Set by its start.
-extern constinit Hardware* hardware;
+inline constinit OnOwnLines<Hardware*> chosen_hardware{nullptr};
+inline constexpr Hardware*& hardware = chosen_hardware.value;
+
+inline bool is_on_real_hardware() { return hardware != nullptr && !hardware->abilities().is_model; }
 
 // The CPU's, if it commits and TM_HTM allows it; or null.
 Hardware* usable_native_hardware();

@@ -3,6 +3,7 @@
 #include "config/settings.hpp"
 #include "engines/htm/retries.hpp"
 #include "platform/cpu/cpu.hpp"
+#include "platform/htm/ordering.hpp"
 #include "platform/sync/wait.hpp"
 
 namespace libtm::core::htm {
@@ -17,7 +18,9 @@ bool is_held(const tm_mutex_t& mutex) { return load_shared(&mutex.held, sizeof m
 // The fence aborts the elided sections before this one touches their data.
 void mark_held(tm_mutex_t& mutex, const Hardware* hardware) {
   store_shared(&mutex.held, 1, sizeof mutex.held);
-  if (hardware != nullptr) full_fence();
+  if (hardware == nullptr) return;
+  full_fence();
+  show_section_start(&mutex.held);
 }
 
 bool try_elide(const tm_mutex_t& mutex, Hardware& hardware, Abort& why) {
@@ -36,7 +39,7 @@ bool try_elide(const tm_mutex_t& mutex, Hardware& hardware, Abort& why) {
 void lock_or_elide(tm_mutex_t& mutex, Hardware* hardware) {
   const bool tries = hardware != nullptr && load_shared(&mutex.skips, sizeof mutex.skips) == 0;
   Abort why = Abort::none;
-  if (tries && try_elide(mutex, *hardware, why)) return;
+  if (tries && try_elide(mutex, *hardware, why)) return show_section_start(&mutex.held);
   pthread_mutex_lock(&mutex.fallback);
   mark_held(mutex, hardware);
   if (tries && why != Abort::lock_held) {
@@ -55,6 +58,7 @@ bool try_lock(tm_mutex_t& mutex, Hardware* hardware) {
 }
 
 Unlocked unlock(tm_mutex_t& mutex, Hardware* hardware) {
+  if (hardware != nullptr) show_section_end(&mutex.held);
   if (is_held(mutex)) {
     store_shared(&mutex.held, 0, sizeof mutex.held);
     pthread_mutex_unlock(&mutex.fallback);

@@ -4,6 +4,8 @@
 
 #include "engines/htm/choice.hpp"
 #include "platform/cpu/cpu.hpp"
+#include "platform/htm/ordering.hpp"
+#include "platform/sanitizers.hpp"
 #include "platform/sync/mutex.hpp"
 
 namespace libtm::core::htm {
@@ -33,9 +35,11 @@ class FallbackLock {
   void lock() {
     mutex_.lock();
     if (hardware != nullptr) held_.raise();
+    show_start();
   }
 
   void unlock() {
+    show_end();
     if (hardware != nullptr) held_.lower();
     mutex_.unlock();
   }
@@ -49,6 +53,15 @@ class FallbackLock {
   void allow_commits() {
     no_commits_.lower();
     mutex_.unlock();
+  }
+
+  // Inside a hardware transaction or the lock. Any other build runs no hardware engine under
+  // ThreadSanitizer.
+  void show_start() {
+    if (kBuiltWithTsan && is_on_real_hardware()) show_section_start(&held_);
+  }
+  void show_end() {
+    if (kBuiltWithTsan && is_on_real_hardware()) show_section_end(&held_);
   }
 
   bool is_held() const { return held_.peek() != 0; }

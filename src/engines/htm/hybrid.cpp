@@ -3,10 +3,12 @@
 //
 // A transaction that the hardware cannot finish runs on NOrec, beside the hardware ones. These
 // advance NOrec's sequence as they commit, but only while a software attempt is running; and they
-// are kept out only while one writes back.
+// are kept out only while one writes back. A program that needs writes in place gets the global
+// lock as its fallback instead, and keeps the hardware.
 #include "engines/engines.hpp"
 #include "engines/htm/attempt.hpp"
 #include "engines/htm/fallback_lock.hpp"
+#include "engines/htm/fallbacks.hpp"
 #include "engines/htm/model.hpp"
 #include "engines/parts/value_validation.hpp"
 #include "runtime/for_engines.hpp"
@@ -61,15 +63,35 @@ class alignas(kPadding) HybridSequence {
 constinit HybridSequence sequence;
 constinit SubscribedWord software_attempts;
 
+// The second becomes true only while the gate is closed, so NOrec never runs beside the lock.
+// Relaxed: the gate orders it.
+constinit std::atomic<bool> wants_lock{false};
+constinit std::atomic<bool> uses_lock{false};
+
 using Steps = ValueValidation<sequence>;
 
 void leave_software(Transaction& /*tx*/) {
   if (hardware != nullptr) software_attempts.lower();
 }
 
+[[gnu::noinline]] void change_to_lock_and_begin(Transaction& tx) {
+  gate.step_away(tx.presence, [] {
+    gate.close();
+    uses_lock.store(true);
+    gate.open();
+  });
+  tx.engine = chosen_engine.load();
+  tx.engine->begin(tx);
+}
+
 void begin(Transaction& tx) {
   tx.access = nullptr;  // not in software yet, should the begin itself roll back
+  const bool has_lock = uses_lock.load(std::memory_order_relaxed);
+  if (!has_lock && wants_lock.load(std::memory_order_relaxed) && is_on_real_hardware()) {
+    return change_to_lock_and_begin(tx);
+  }
   if (begin_in_hardware(tx)) return;
+  if (has_lock) return begin_under_lock(tx);
   if (hardware != nullptr) software_attempts.raise();
   Steps::begin(tx);
 }
@@ -109,19 +131,28 @@ Hardware* hardware_for_hybrid() {
   return settings.htm == HtmUse::model ? &configured_model() : usable_native_hardware();
 }
 
-}  // namespace
-
-const Engine* engine_for_working_hardware() {
-  return hardware_for_hybrid() != nullptr ? &kHybridEngine : nullptr;
+constexpr Engine hybrid_engine(void (*keep_writes_in_place)()) {
+  return {.start = [] { use_hardware(hardware_for_hybrid(), "hybrid", "NOrec alone"); },
+          .begin = begin,
+          .commit = commit,
+          .rollback = rollback,
+          .after_fork = [] { fallback_lock.reset_after_fork(); },
+          .tracks_plain_accesses = tracks_plain_accesses,
+          .keep_writes_in_place = keep_writes_in_place};
 }
 
-constinit const Engine kHybridEngine{
-    .start = [] { use_hardware(hardware_for_hybrid(), "hybrid", "NOrec alone"); },
-    .begin = begin,
-    .commit = commit,
-    .rollback = rollback,
-    .after_fork = [] { fallback_lock.reset_after_fork(); },
-    .tracks_plain_accesses = tracks_plain_accesses,
-};
+constinit const Engine kOnRealHardware = hybrid_engine(fall_back_to_lock);
+
+}  // namespace
+
+void htm::fall_back_to_lock() { wants_lock.store(true); }
+
+const Engine* engine_for_working_hardware() {
+  const Hardware* found = hardware_for_hybrid();
+  if (found == nullptr) return nullptr;
+  return found->abilities().is_model ? &kHybridEngine : &kOnRealHardware;
+}
+
+constinit const Engine kHybridEngine = hybrid_engine(nullptr);
 
 }  // namespace libtm::core

@@ -2,6 +2,7 @@
 // Guarantees opacity.
 #include "engines/htm/attempt.hpp"
 #include "engines/htm/fallback_lock.hpp"
+#include "engines/htm/fallbacks.hpp"
 #include "engines/htm/model.hpp"
 #include "runtime/for_engines.hpp"
 
@@ -28,12 +29,7 @@ constinit const Engine kFallback = fallback_engine(true);
 constinit const Engine kFallbackOnModel = fallback_engine(false);
 
 void begin(Transaction& tx) {
-  if (begin_in_hardware(tx)) return;
-  if (!try_take_turn(tx)) return begin_again_in_turn(tx);
-  fallback_lock.lock();
-  const bool is_model = hardware != nullptr && hardware->abilities().is_model;
-  tx.engine = is_model ? &kFallbackOnModel : &kFallback;
-  use(tx, kAloneAccess);
+  if (!begin_in_hardware(tx)) begin_under_lock(tx);
 }
 
 void commit(Transaction& tx) {
@@ -60,6 +56,14 @@ constexpr Engine engine_starting_with(void (*start)()) {
 }
 
 }  // namespace
+
+void htm::begin_under_lock(Transaction& tx) {
+  if (!try_take_turn(tx)) return begin_again_in_turn(tx);
+  fallback_lock.lock();
+  const bool is_model = hardware != nullptr && hardware->abilities().is_model;
+  tx.engine = is_model ? &kFallbackOnModel : &kFallback;
+  use(tx, kAloneAccess);
+}
 
 extern constinit const Engine kTsxEngine =
     engine_starting_with([] { start_on(Family::tsx, "tsx"); });

@@ -12,6 +12,13 @@ namespace libtm::core::htm {
 // POWER8's line, and the pair of lines that x86 fetches together.
 inline constexpr size_t kPadding = 128;
 
+// For what a hardware transaction reads and no thread changes. Whatever the linker puts on the same
+// line would abort the transaction with each store.
+template <class Value>
+struct alignas(kPadding) OnOwnLines {
+  Value value;
+};
+
 struct Abilities {
   bool suspends = false;
   bool has_rollback_only = false;
@@ -20,7 +27,7 @@ struct Abilities {
 
 // An abort of real hardware undoes every store and register since the outermost begin, which then
 // returns the reason. A model reports it in its own way, from load(), store() or commit().
-class Hardware {
+class alignas(kPadding) Hardware {
  public:
   const Abilities& abilities() const { return abilities_; }
 

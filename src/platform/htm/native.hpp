@@ -21,9 +21,9 @@ Hardware* advertised_hardware(bool is_forced);
 // Some CPUs advertise transactions and abort every one.
 inline bool ever_commits(Hardware& hardware) {
   constexpr unsigned kTries = 100;
-  static constexpr uint64_t kNeverLocked = 0;
+  const uint64_t never_locked = 0;  // on the stack, whose page is certainly mapped
   for (unsigned i = 0; i < kTries; ++i) {
-    if (hardware.begin(&kNeverLocked) != Abort::none) continue;
+    if (hardware.begin(&never_locked) != Abort::none) continue;
     hardware.commit();
     return true;
   }
