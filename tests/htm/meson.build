@@ -5,6 +5,48 @@ foreach engine : ['htm-sim', 'hybrid']
        env: {'TM_ALGO': engine, 'TM_HTM': 'model'}, suite: 'htm', timeout: 300)
 endforeach
 
+# A sanitizer's runtime must come first in the process, and its shadow memory is too much to copy.
+is_plain_build = not meson.is_cross_build() and get_option('b_sanitize') == 'none'
+witness = shared_module('hardware-witness', 'witness.c', include_directories: public_includes,
+                        link_with: libtm)
+
+# The real TSX instructions: on the CPU if it has them, or else emulated.
+if is_plain_build and host_machine.cpu_family() == 'x86_64'
+  with_rtm = executable('with-rtm', 'emulator/main.cpp', override_options: ['debug=false'])
+  on_cpu = {
+    'native': executable('native-on-cpu', 'native_on_cpu.c', dependencies: test_support_dep),
+  }
+  if gnu_tm_dep.found()
+    on_cpu += {
+      'gcc': executable('gcc-on-cpu', 'gcc_on_cpu.cpp', link_args: '-Wl,-z,lazy',
+                        dependencies: [test_support_dep, gnu_tm_dep],
+                        override_options: ['optimization=2', 'cpp_std=gnu++17', 'debug=false']),
+    }
+  endif
+  foreach engine, setting : {
+    'tsx': 'TM_ALGO=tsx', 'hybrid': 'TM_ALGO=hybrid', 'auto': 'TM_AUTO_MODE=hardware',
+  }
+    foreach name, program : on_cpu
+      test('rtm-@0@-@1@'.format(name, engine), with_rtm, args: program, depends: libitm,
+           env: [setting, name == 'gcc' ? 'RTM_STEP=1' : 'RTM_STEP=0', 'LD_LIBRARY_PATH=' + libitm_dir],
+           suite: 'htm', timeout: 300)
+    endforeach
+  endforeach
+  foreach engine : ['tsx', 'hybrid']
+    test('rtm-paths-' + engine, with_rtm, args: [hardware_paths, 'real'], suite: 'htm', timeout: 300,
+         env: {'TM_ALGO': engine, 'LIBTM_TEST_SCALE': '0.01', 'RTM_BUDGET': '1000'})
+  endforeach
+  if cc.links('int main(void) { return 0; }', args: '-fsanitize=thread', name: 'ThreadSanitizer')
+    sanitized = executable('sanitized-on-cpu', 'sanitized_on_cpu.c', c_args: '-fsanitize=thread',
+                           link_args: '-fsanitize=thread', include_directories: public_includes,
+                           link_with: libtm, dependencies: threads_dep)
+    test('rtm-sanitized', with_rtm, args: sanitized, suite: 'htm', timeout: 300,
+         env: {'TSAN_OPTIONS': 'atexit_sleep_ms=0'})
+  endif
+else
+  test('rtm', find_program('sh'), args: ['-c', 'exit 77'], suite: 'htm')
+endif
+
 if cmocka_dep.found()
   foreach unit : ['abort_codes', 'real_aborts']
     program = executable(
@@ -35,5 +77,6 @@ on_the_model = {
                    'TM_HTM_SPURIOUS': '30'},
 }
 foreach name, settings : on_the_model
-  test('conformance-' + name, conformance, env: settings, suite: 'htm', timeout: 1200)
+  test('conformance-' + name, conformance, depends: witness, suite: 'htm', timeout: 1200,
+       env: settings + (is_plain_build ? {'LD_PRELOAD': witness.full_path()} : {}))
 endforeach
