@@ -41,6 +41,7 @@ workload_sources = files(
   'loops/sphinx3.c',
 )
 
+subdir('cliffs')
 subdir('containers')
 subdir('itm')
 subdir('latency')
