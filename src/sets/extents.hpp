@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -7,51 +8,53 @@
 
 namespace libtm::core {
 
-// The memory that a transaction has declared. It is searched in order, so few extents are best.
+// A set of bytes. Add its ranges in any order, and sort them before asking anything.
 class Extents {
  public:
-  bool try_add(uintptr_t begin, size_t bytes, bool is_written) {
+  bool try_add(uintptr_t begin, size_t bytes) {
+    if (bytes == 0) return true;
     if (!extents_.try_make_room()) return false;
-    extents_.push_into_room({begin, begin + bytes, is_written});
+    extents_.push_into_room({begin, begin + bytes});
     return true;
   }
 
-  bool empty() const { return extents_.empty(); }
+  // It also joins those that overlap or touch.
+  void sort() {
+    if (extents_.size() < 2) return;
+    std::ranges::sort(extents_, {}, &Extent::begin);
+    Extent* last = extents_.begin();
+    for (const Extent& extent : extents_) {
+      if (extent.begin > last->end) *++last = extent;
+      last->end = std::max(last->end, extent.end);
+    }
+    extents_.truncate(last + 1 - extents_.begin());
+  }
+
   void clear() { extents_.clear(); }
   void release() { extents_.release(); }
 
-  // One access may span several extents.
-  bool allow(uintptr_t begin, size_t bytes, bool is_write) const {
-    for (const uintptr_t end = begin + bytes; begin < end;) {
-      const Extent* found = extents_.begin();
-      while (found != extents_.end() && !found->allows(begin, is_write)) ++found;
-      if (found == extents_.end()) return false;
-      begin = found->end;
-    }
-    return true;
+  bool contain(uintptr_t begin, size_t bytes) const {
+    const Extent* found = first_to_end_after(begin);
+    return found != extents_.end() && found->begin <= begin && begin + bytes <= found->end;
   }
 
-  // Whether either writes a byte that the other touches.
-  bool conflict_with(const Extents& others) const {
-    for (const Extent& own : extents_) {
-      for (const Extent& other : others.extents_) {
-        const bool overlap = own.begin < other.end && other.begin < own.end;
-        if (overlap && (own.is_written || other.is_written)) return true;
-      }
-    }
-    return false;
+  bool overlap(const Extents& others) const {
+    if (others.extents_.size() < extents_.size()) return others.overlap(*this);
+    return std::ranges::any_of(extents_, [&](const Extent& own) {
+      const Extent* found = others.first_to_end_after(own.begin);
+      return found != others.extents_.end() && found->begin < own.end;
+    });
   }
 
  private:
   struct Extent {
-    bool allows(uintptr_t byte, bool is_write) const {
-      return begin <= byte && byte < end && (is_written || !is_write);
-    }
-
     uintptr_t begin;
     uintptr_t end;
-    bool is_written;
   };
+
+  const Extent* first_to_end_after(uintptr_t byte) const {
+    return std::ranges::upper_bound(extents_, byte, {}, &Extent::end);
+  }
 
   Log<Extent> extents_;
 };

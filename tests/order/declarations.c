@@ -69,3 +69,47 @@ TEST(a_false_declaration_is_misuse) {
   child = run_forked(break_the_declaration, &child);
   expect_misuse(&child, "add TM_WRITES of it");
 }
+
+enum { MANY = 30000 };
+
+static long spread[2 * MANY];
+
+/* Every second word, backwards, and each in two halves. */
+static void declare_many(void) {
+  static tm_extent extents[2 * MANY];
+  for (long i = 0; i < 2 * MANY; i++)
+    extents[i] = (tm_extent){(char*)&spread[2 * (MANY - 1 - i / 2)] + i % 2 * 4, 4, 1};
+  tm_declare(extents, LENGTH_OF(extents));
+}
+
+static void touch_a_gap(void* unused) {
+  (void)unused;
+  declare_many();
+  (void)TM_READ(spread[MANY + 1]);
+}
+
+TEST(many_extents_and_new_blocks_may_come_in_any_order) {
+  static long* blocks[MANY];
+  declare_many();
+  TM_BEGIN();
+  for (long i = 0; i < MANY; i++) blocks[i] = TM_MALLOC(sizeof(long));
+  for (long i = 0; i < MANY; i++) {
+    TM_WRITE(*blocks[i], i);
+    TM_WRITE(spread[2 * i], TM_READ(*blocks[i]));
+    TM_FREE(blocks[i]);
+  }
+  TM_END();
+  for (long i = 0; i < MANY; i++) EXPECT_EQ(spread[2 * i], i);
+  const child_result child = run_forked(touch_a_gap, NULL);
+  expect_misuse(&child, "add TM_READS of it");
+}
+
+static void declare_and_leave(const test_thread* self) {
+  TM_WRITE(total.value, TM_READ(total.value) + self->count);
+  TM_DECLARE(TM_READS(rate));
+}
+
+TEST(an_unused_declaration_does_not_bind_a_later_thread) {
+  for (int i = 0; i < 2; i++) run_plain_threads(1, declare_and_leave, NULL);
+  EXPECT_EQ(total.value, 2);
+}

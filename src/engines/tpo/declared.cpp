@@ -20,7 +20,7 @@ constinit const Access kAdmittedAccess = access_of<read, buffer_write>();
 
 bool try_admit(Transaction& tx) {
   const auto conflicts = [&](const Transaction* other) {
-    return tx.declared.conflict_with(other->declared);
+    return declarations.find(tx)->conflicts_with(*declarations.find(*other));
   };
   if (std::ranges::any_of(admitted, conflicts) || !admitted.try_make_room()) return false;
   admitted.push_into_room(&tx);
@@ -33,7 +33,8 @@ void discharge(Transaction& tx) {
 
 void evict_those_in_the_way_of(const Transaction& writer) {
   for (Transaction* other : admitted) {
-    if (writer.declared.empty() || writer.declared.conflict_with(other->declared)) {
+    const Declaration* own = declaration_of(writer);
+    if (own == nullptr || own->conflicts_with(*declarations.find(*other))) {
       kill_rival(writer, *other, nullptr);
     }
   }

@@ -6,6 +6,7 @@
 // a transaction that is not admitted, and may conflict, commits first.
 #pragma once
 
+#include "engines/tpo/declaration.hpp"
 #include "runtime/for_engines.hpp"
 
 namespace libtm::core::declared {

@@ -102,7 +102,7 @@ bool has_turn_at_begin(Transaction& tx) {
 void begin(Transaction& tx) {
   tx.access = nullptr;  // not guaranteed, should the begin itself roll back
   versions.attach(tx, stamps::kStripeBytes);
-  if (!tx.declared.empty() && try_begin_admitted(tx)) return;
+  if (declaration_of(tx) != nullptr && try_begin_admitted(tx)) return;
   const bool has_turn = has_turn_at_begin(tx);
   if (has_turn) {
     versions.writer().lock();
