@@ -15,16 +15,16 @@ struct Simulation {
     chooser.allow(Mode::eager);
   }
 
-  // The progress over `windows` windows, as a share of what the better mode would make.
-  double run(int windows, uint64_t serial_rate, uint64_t eager_rate) {
+  // The progress over `intervals` intervals, as a share of what the better mode would make.
+  double run(int intervals, uint64_t serial_rate, uint64_t eager_rate) {
     double total = 0;
-    for (int i = 0; i < windows; ++i) {
+    for (int i = 0; i < intervals; ++i) {
       assert_true(mode == Mode::serial || mode == Mode::eager);
       const uint64_t progress = mode == Mode::serial ? serial_rate : eager_rate;
       total += static_cast<double>(progress);
       mode = chooser.after(mode, {kMillisecond, progress, 2, false, false, false, false, sites});
     }
-    return total / windows /
+    return total / intervals /
            static_cast<double>(serial_rate > eager_rate ? serial_rate : eager_rate);
   }
 
@@ -49,23 +49,23 @@ void a_change_of_workload_is_followed(void** /*state*/) {
   assert_true(simulation.run(5000, 1000, 2000) > 0.9);
 }
 
-void a_phase_that_comes_back_finds_its_mode(void** /*state*/) {
+void a_region_that_comes_back_finds_its_mode(void** /*state*/) {
   Simulation simulation;
   for (int lap = 0; lap < 20; ++lap) {
     simulation.sites = 0b0011;
     assert_true(simulation.run(100, 2000, 500) > 0.93);
-    simulation.sites = 0b0110;  // a window with the end of one and the start of the other
+    simulation.sites = 0b0110;  // an interval with the end of one and the start of the other
     simulation.run(1, 1000, 1000);
     simulation.sites = 0b1100;
     assert_true(simulation.run(100, 500, 2000) > 0.93);
   }
 }
 
-void more_phases_than_it_remembers_are_each_learnt_again(void** /*state*/) {
+void more_regions_than_it_remembers_are_each_learnt_again(void** /*state*/) {
   Simulation simulation;
-  for (int phase = 0; phase < 50; ++phase) {
-    simulation.sites = uint64_t{1} << phase % 10;
-    const bool is_odd = phase % 2 != 0;
+  for (int region = 0; region < 50; ++region) {
+    simulation.sites = uint64_t{1} << region % 10;
+    const bool is_odd = region % 2 != 0;
     assert_true(simulation.run(100, is_odd ? 2000 : 500, is_odd ? 500 : 2000) > 0.93);
   }
 }
@@ -77,7 +77,7 @@ void polling_is_not_progress(void** /*state*/) {
               Mode::eager);
 }
 
-void one_bad_window_lets_no_loser_in(void** /*state*/) {
+void one_bad_interval_lets_no_loser_in(void** /*state*/) {
   Simulation simulation;
   simulation.run(3, 1500, 2000);
   simulation.run(1, 1500, 200);
@@ -98,8 +98,8 @@ void a_trial_without_progress_ends_soon_and_keeps_the_incumbent(void** /*state*/
   simulation.run(4, 0, 2000);
   simulation.run(3, 4000, 2000);
   while (simulation.mode == Mode::serial) simulation.run(1, 4000, 2000);
-  assert_true(simulation.chooser.longest_window_ns(Mode::eager) < kMillisecond);
-  assert_true(simulation.chooser.longest_window_ns(Mode::serial) == 20 * kMillisecond);
+  assert_true(simulation.chooser.longest_interval_ns(Mode::eager) < kMillisecond);
+  assert_true(simulation.chooser.longest_interval_ns(Mode::serial) == 20 * kMillisecond);
   assert_true(simulation.chooser.after(Mode::eager, {kMillisecond, 0, 2, false}) == Mode::serial);
 }
 
@@ -127,12 +127,26 @@ void running_ahead_rests_the_modes_that_cannot(void** /*state*/) {
   }
 }
 
+void a_need_for_writes_in_place_bars_only_hardware_that_cannot_give_them(void** /*state*/) {
+  for (const bool can : {false, true}) {
+    Chooser chooser;
+    chooser.allow(Mode::eager);
+    chooser.allow(Mode::hardware, can);
+    chooser.keep_writes_in_place();
+    Mode mode = Mode::eager;
+    for (int i = 0; i < 12; ++i) {
+      mode = chooser.after(mode, {kMillisecond, mode == Mode::hardware ? 2000U : 1000U, 2, false});
+    }
+    assert_true(mode == (can ? Mode::hardware : Mode::eager));
+  }
+}
+
 void a_thread_left_alone_runs_directly(void** /*state*/) {
   Chooser chooser;
-  const Window alone{kMillisecond, 1000, 1, false};
+  const Interval alone{kMillisecond, 1000, 1, false};
   for (int i = 0; i < 3; ++i) assert_true(chooser.after(Mode::eager, alone) == Mode::eager);
   assert_true(chooser.after(Mode::eager, alone) == Mode::direct);
-  assert_true(chooser.for_company(false) == Mode::eager);
+  assert_true(chooser.for_second_thread(false) == Mode::eager);
 }
 
 void ordered_transactions_get_the_better_engine_with_one_writer(void** /*state*/) {
@@ -157,14 +171,15 @@ int main() {
       cmocka_unit_test(trials_of_a_loser_cost_little),
       cmocka_unit_test(serial_takes_over_when_speculation_loses),
       cmocka_unit_test(a_change_of_workload_is_followed),
-      cmocka_unit_test(a_phase_that_comes_back_finds_its_mode),
-      cmocka_unit_test(more_phases_than_it_remembers_are_each_learnt_again),
+      cmocka_unit_test(a_region_that_comes_back_finds_its_mode),
+      cmocka_unit_test(more_regions_than_it_remembers_are_each_learnt_again),
       cmocka_unit_test(polling_is_not_progress),
-      cmocka_unit_test(one_bad_window_lets_no_loser_in),
+      cmocka_unit_test(one_bad_interval_lets_no_loser_in),
       cmocka_unit_test(a_winner_may_start_with_cold_caches),
       cmocka_unit_test(a_trial_without_progress_ends_soon_and_keeps_the_incumbent),
       cmocka_unit_test(a_dropped_switch_is_asked_for_again),
       cmocka_unit_test(running_ahead_rests_the_modes_that_cannot),
+      cmocka_unit_test(a_need_for_writes_in_place_bars_only_hardware_that_cannot_give_them),
       cmocka_unit_test(a_thread_left_alone_runs_directly),
       cmocka_unit_test(ordered_transactions_get_the_better_engine_with_one_writer),
   };

@@ -17,7 +17,7 @@ struct Simulation {
     for (int i = 0; i < transactions; ++i) {
       now += gap;
       exposed += holds.bar_trials(now) ? 0 : 1;
-      if (++attempts % 64 == 0 || !pace.is_brisk())
+      if (++attempts % 64 == 0 || !pace.is_busy())
         pace.sample(now, attempts, threads_per_cpu, holds);
     }
     return exposed;
@@ -66,7 +66,7 @@ void nor_does_one_that_gets_a_quarter_of_a_core(void** /*state*/) {
 
 void one_long_pause_of_a_busy_thread_is_soon_forgotten(void** /*state*/) {
   Simulation simulation;
-  for (int phase = 0; phase < 3; ++phase) {
+  for (int burst = 0; burst < 3; ++burst) {
     simulation.run(1, 5000 * kMillisecond);
     assert_true(simulation.run(100'000, kMicrosecond) > 90'000);
   }

@@ -34,8 +34,8 @@ constinit Holds holds;
 constinit PerThread<Pace> paces;
 constinit std::atomic<bool> needs_writes_in_place{false};
 
-// A brisk thread takes the slow path at one attempt in 64, and any other at each.
-constexpr uint64_t kMaskWhenBrisk = 63;
+// A busy thread takes the slow path at one attempt in 64, and any other at each.
+constexpr uint64_t kMaskWhenBusy = 63;
 
 bool is_measured() { return settings.auto_mode == AutoMode::measured; }
 
@@ -74,21 +74,22 @@ void switch_to(Mode mode, Transaction& tx) {
   const uint64_t now = now_ns();
   lease.renew(now);
   gate.open();
-  if (is_new_mode) meter.open_window(now);
+  if (is_new_mode) meter.open_interval(now);
 }
 
-Mode mode_after_window(Transaction& tx) {
+Mode mode_after_interval(Transaction& tx) {
   const Mode mode = switchboard.mode();
   if (settings.auto_mode == AutoMode::random) return random_mode(tx);
   const uint64_t now = now_ns();
-  Window window{};
-  if (!meter.is_due(now) || !meter.try_close_window(now, chooser.longest_window_ns(mode), window))
+  Interval interval{};
+  if (!meter.is_due(now) ||
+      !meter.try_close_interval(now, chooser.longest_interval_ns(mode), interval))
     return mode;
-  if (next_in_line.is_locked()) ++window.threads;
-  meter.open_window(now);
-  window.bars_trials = holds.bar_trials(now);
-  window.bars_direct = holds.bar_direct(now);
-  return chooser.after(mode, window);
+  if (next_in_line.is_locked()) ++interval.threads;
+  meter.open_interval(now);
+  interval.bars_trials = holds.bar_trials(now);
+  interval.bars_direct = holds.bar_direct(now);
+  return chooser.after(mode, interval);
 }
 
 bool is_review_due(Transaction& tx, uint64_t now) {
@@ -115,7 +116,7 @@ void try_switch_to(Mode mode, Transaction& tx) {
 void review(Transaction& tx) {
   if (!deciding.try_lock()) return;
   if (needs_writes_in_place.load()) chooser.keep_writes_in_place();
-  const Mode wanted = mode_after_window(tx);
+  const Mode wanted = mode_after_interval(tx);
   if (wanted != switchboard.mode()) try_switch_to(wanted, tx);
   deciding.unlock();
 }
@@ -125,7 +126,7 @@ Mode measured_mode_for_newcomer(Transaction& tx) {
   if (needs_writes_in_place.load()) chooser.keep_writes_in_place();
   if (tx.is_provisional()) return chooser.for_running_ahead();
   const bool goes_on = mode != Mode::direct && is_allowed(mode) && !is_ordered(tx);
-  const Mode wanted = goes_on ? mode : chooser.for_company(is_ordered(tx));
+  const Mode wanted = goes_on ? mode : chooser.for_second_thread(is_ordered(tx));
   return is_barred(wanted) ? chooser.retreat(is_ordered(tx)) : wanted;
 }
 
@@ -144,14 +145,14 @@ Mode mode_for_newcomer(Transaction& tx) {
 }
 
 // A transaction that runs alone cannot be provisional: those that it waits for must get in.
-bool needs_company(const Transaction& tx) {
+bool needs_overlap(const Transaction& tx) {
   return tx.is_provisional() && is_measured() && registry.has_company();
 }
 
 bool must_join(const Transaction& tx) {
   const Mode mode = switchboard.mode();
   if (is_speculative(mode)) return !is_allowed(mode);
-  return (has_holder(mode) && switchboard.holder() != &tx) || needs_company(tx) || is_barred(mode);
+  return (has_holder(mode) && switchboard.holder() != &tx) || needs_overlap(tx) || is_barred(mode);
 }
 
 // Away from the gate: takes over from the holder, or changes to a mode with room for this thread.
@@ -176,10 +177,10 @@ void join(Transaction& tx) {
 uint64_t period_mask_after_sample(Transaction& tx, uint64_t now) {
   if (settings.auto_mode == AutoMode::random) return 1;
   Pace* pace = is_measured() ? paces.try_of(tx) : nullptr;
-  if (pace == nullptr) return kMaskWhenBrisk;
+  if (pace == nullptr) return kMaskWhenBusy;
   meter.note_site(tx.site);
   pace->sample(now, tx.presence.status().attempts(), registry.registered() / allowed_cpus(), holds);
-  return pace->is_brisk() ? kMaskWhenBrisk : 0;
+  return pace->is_busy() ? kMaskWhenBusy : 0;
 }
 
 [[gnu::noinline]] void begin_slowly(Transaction& tx) {

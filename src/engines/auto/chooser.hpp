@@ -1,4 +1,4 @@
-// The auto engine's policy: which mode to run next, from how the last window of time went.
+// The auto engine's policy: which mode to run next, from how the last interval of time went.
 #pragma once
 
 #include <cstdint>
@@ -7,7 +7,7 @@
 
 namespace libtm::core {
 
-struct Window {
+struct Interval {
   uint64_t nanoseconds;
   uint64_t progress;  // commits that wrote; a loop that polls commits often and achieves nothing
   unsigned threads;   // that ran transactions or waited to
@@ -21,11 +21,11 @@ struct Window {
 // Stays with the incumbent mode and now and then gives a challenger a trial. The worse a challenger
 // did, the longer until its next, so that trials cost about 1% of the time at most.
 //
-// A phase of the program is known by where its transactions begin. Each has its own incumbent and
-// its own record of the challengers, which it finds again when it comes back.
+// A region of the program is known by the sites where its transactions begin. Each has its own
+// incumbent and its own record of the challengers, which it finds again when it comes back.
 class Chooser {
  public:
-  static constexpr uint64_t kEnoughProgress = 100;  // for a window's rate to mean something
+  static constexpr uint64_t kEnoughProgress = 100;  // for an interval's rate to mean something
 
   void allow(Mode mode, bool can_write_in_place = false) {
     is_allowed_[index_of(mode)] = true;
@@ -35,13 +35,13 @@ class Chooser {
   // From here on it chooses only modes that write in place.
   void keep_writes_in_place() { needs_writes_in_place_ = true; }
 
-  // How long a window in `mode` may wait for enough progress.
-  uint64_t longest_window_ns(Mode mode) const;
+  // How long an interval in `mode` may wait for enough progress.
+  uint64_t longest_interval_ns(Mode mode) const;
 
-  Mode after(Mode mode, const Window& window);
+  Mode after(Mode mode, const Interval& interval);
 
   // When a second thread arrives in direct mode, or an ordered transaction in serial mode.
-  Mode for_company(bool is_ordered);
+  Mode for_second_thread(bool is_ordered);
 
   // The mode that is never much worse than any other, and lets attempts overlap.
   Mode retreat(bool is_ordered);
@@ -52,37 +52,37 @@ class Chooser {
  private:
   struct Challenger {
     unsigned losses = 0;  // in a row
-    uint64_t due_at = 0;  // a value of Phase::windows
+    uint64_t due_at = 0;  // a value of Region::intervals
   };
 
-  struct Phase {
+  struct Region {
     uint64_t sites = 0;
-    uint64_t windows = 0;
+    uint64_t intervals = 0;
     Mode incumbent = Mode::eager;
     Challenger challengers[kModes];
   };
 
-  bool try_change_phase(const Window& window);
+  bool try_change_region(const Interval& interval);
 
   bool suits(Mode mode, bool is_ordered) const;
   bool is_on_trial(Mode mode) const;
   Mode after_incumbent(double rate, bool is_ordered);
   Mode after_trial(Mode challenger, double rate);
   Mode resume(bool is_ordered);
-  Mode crown(Mode mode);
+  Mode make_incumbent(Mode mode);
   double incumbent_rate() const;
 
   bool needs_writes_in_place_ = false;
   bool is_allowed_[kModes] = {};
   bool can_write_in_place_[kModes] = {};  // beside the modes that always do
-  Phase phase_;
-  Phase earlier_phases_[7];         // the latest first
-  unsigned strange_windows_ = 0;    // in a row, with none of the phase's sites
-  double incumbent_rates_[3] = {};  // of its latest windows
-  unsigned incumbent_windows_ = 0;  // since it took over or resumed
-  unsigned trial_windows_ = 0;
+  Region region_;
+  Region earlier_regions_[7];          // the latest first
+  unsigned unfamiliar_intervals_ = 0;  // in a row, with none of the region's sites
+  double incumbent_rates_[3] = {};     // of its latest intervals
+  unsigned incumbent_intervals_ = 0;   // since it took over or resumed
+  unsigned trial_intervals_ = 0;
   double trial_share_ = 0;
-  uint64_t lonely_ns_ = 0;
+  uint64_t one_thread_ns_ = 0;
 };
 
 }  // namespace libtm::core

@@ -6,14 +6,14 @@
 namespace libtm::core {
 namespace {
 
-constexpr uint64_t kNapNs = 100'000;
-constexpr uint64_t kGlanceNs = 4'000;
-constexpr unsigned kGlancesOfPatience = 6;  // outlasts a page fault between two transactions
+constexpr uint64_t kPauseNs = 100'000;
+constexpr uint64_t kPollNs = 4'000;
+constexpr unsigned kPollsBeforeTakeover = 6;  // outlasts a page fault between two transactions
 
-bool is_idle(const Transaction& holder, unsigned glances) {
+bool is_idle(const Transaction& holder, unsigned polls) {
   const Status before = holder.presence.status();
-  for (; glances > 0; --glances) {
-    delay_ns(kGlanceNs);
+  for (; polls > 0; --polls) {
+    delay_ns(kPollNs);
     if (holder.presence.has_been_active_since(before)) return false;
   }
   return true;
@@ -22,21 +22,21 @@ bool is_idle(const Transaction& holder, unsigned glances) {
 }  // namespace
 
 // Threads that wait for each other's commits pass the lease back and forth, and soon.
-void Lease::nap() {
-  if (!was_cut_short_.exchange(false)) return delay_ns(kNapNs);
-  const uint64_t until = now_ns() + kNapNs;
+void Lease::pause() {
+  if (!was_cut_short_.exchange(false)) return delay_ns(kPauseNs);
+  const uint64_t until = now_ns() + kPauseNs;
   wait_until(
       cut_, [&] { return ends_at_.load() == 0 || now_ns() >= until; }, [] {});
 }
 
 void Lease::wait_out(const Transaction& tx) {
   // A new holder looks idle while it is still opening the gate.
-  if (now_ns() + kLengthNs < ends_at_.load() + kNapNs) nap();
-  for (unsigned glances = 1; switchboard.mode() == Mode::serial; glances = kGlancesOfPatience) {
+  if (now_ns() + kLengthNs < ends_at_.load() + kPauseNs) pause();
+  for (unsigned polls = 1; switchboard.mode() == Mode::serial; polls = kPollsBeforeTakeover) {
     const Transaction* holder = switchboard.holder();
     if (holder == nullptr || holder == &tx || !holder->is_registered.load()) return;
-    if (now_ns() >= ends_at_.load() || is_idle(*holder, glances)) return;
-    nap();
+    if (now_ns() >= ends_at_.load() || is_idle(*holder, polls)) return;
+    pause();
   }
 }
 

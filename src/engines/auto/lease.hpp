@@ -21,7 +21,7 @@ class Lease {
  private:
   static constexpr uint64_t kLengthNs = 8'000'000;  // repays moving the data between caches
 
-  void nap();
+  void pause();
 
   std::atomic<uint64_t> ends_at_{0};
   std::atomic<bool> was_cut_short_{false};  // the one before

@@ -11,25 +11,25 @@ uint64_t total_progress() {
 
 }  // namespace
 
-bool Meter::try_close_window(uint64_t now, uint64_t longest_ns, Window& window) {
-  window = {.nanoseconds = now - opened_at_,
-            .progress = total_progress() - progress_at_opening_,
-            .threads = 0,
-            .is_ordered = saw_ordered_.load(std::memory_order_relaxed),
-            .sites = sites_.load(std::memory_order_relaxed)};
-  if (window.progress < Chooser::kEnoughProgress && window.nanoseconds < longest_ns) {
+bool Meter::try_close_interval(uint64_t now, uint64_t longest_ns, Interval& interval) {
+  interval = {.nanoseconds = now - opened_at_,
+              .progress = total_progress() - progress_at_opening_,
+              .threads = 0,
+              .is_ordered = saw_ordered_.load(std::memory_order_relaxed),
+              .sites = sites_.load(std::memory_order_relaxed)};
+  if (interval.progress < Chooser::kEnoughProgress && interval.nanoseconds < longest_ns) {
     due_at_.store(now + kShortestNs, std::memory_order_relaxed);
     return false;
   }
   for (const Transaction* tx : registry.all()) {
     const Status before = status_at_opening_[tx->number - 1];
-    window.threads += tx->presence.has_been_active_since(before) ? 1 : 0;
+    interval.threads += tx->presence.has_been_active_since(before) ? 1 : 0;
   }
-  window.has_idle_threads = registry.registered() > window.threads;
+  interval.has_idle_threads = registry.registered() > interval.threads;
   return true;
 }
 
-void Meter::open_window(uint64_t now) {
+void Meter::open_interval(uint64_t now) {
   opened_at_ = now;
   progress_at_opening_ = total_progress();
   for (const Transaction* tx : registry.all())

@@ -7,18 +7,18 @@
 
 namespace libtm::core {
 
-// Measures windows of time from the threads' own counters. One thread at a time uses it.
+// Measures intervals of time from the threads' own counters. One thread at a time uses it.
 class Meter {
  public:
   // Any thread may ask. Relaxed: a hint.
   bool is_due(uint64_t now) const { return now >= due_at_.load(std::memory_order_relaxed); }
 
-  // False if the window holds too little yet and goes on, which it does up to `longest_ns`.
-  bool try_close_window(uint64_t now, uint64_t longest_ns, Window& window);
+  // False if the interval holds too little yet and goes on, which it does up to `longest_ns`.
+  bool try_close_interval(uint64_t now, uint64_t longest_ns, Interval& interval);
 
-  void open_window(uint64_t now);
+  void open_interval(uint64_t now);
 
-  // The open window is not due before then.
+  // The open interval is not due before then.
   void postpone(uint64_t until) { due_at_.store(until, std::memory_order_relaxed); }
 
   // Any thread may say so. Relaxed: a hint.

@@ -30,10 +30,10 @@ class Pace {
   void sample(uint64_t now, uint64_t attempts, unsigned threads_per_cpu, Holds& holds);
 
   // Whether it need be sampled only now and then.
-  bool is_brisk() const { return credit_ns_ >= kBriskCreditNs; }
+  bool is_busy() const { return credit_ns_ >= kBusyCreditNs; }
 
  private:
-  static constexpr uint64_t kBriskCreditNs = 2'000'000;
+  static constexpr uint64_t kBusyCreditNs = 2'000'000;
 
   uint64_t sampled_at_ = 0;
   uint64_t attempts_ = 0;

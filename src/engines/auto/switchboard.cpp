@@ -13,14 +13,14 @@ template <Mode M>
 void counted_commit(Transaction& tx);
 
 // A hardware transaction reads its entry, so no other variable may share those cache lines.
-struct alignas(kCacheLine) Line {
+struct alignas(kCacheLine) ModeRow {
   const Engine* engine;
   void (*commit)(Transaction&);
   Event commits;
 };
 
 // In the order of Mode.
-constinit Line lines[kModes] = {
+constinit ModeRow rows[kModes] = {
     {&kAloneEngine, counted_commit<Mode::direct>, Event::auto_commits_direct},
     {&kAloneEngine, counted_commit<Mode::serial>, Event::auto_commits_serial},
     {&kLockEngine, counted_commit<Mode::lock>, Event::auto_commits_lock},
@@ -32,23 +32,23 @@ constinit Line lines[kModes] = {
 
 template <Mode M>
 void counted_commit(Transaction& tx) {
-  const Line& line = lines[index_of(M)];
+  const ModeRow& row = rows[index_of(M)];
   const bool writes =
       (M != Mode::direct && tx.has_written()) ||
       (M == Mode::hardware && tx.hardware != nullptr && tx.hardware->has_written(tx));
-  line.engine->commit(tx);
-  tx.counters[line.commits].add();
+  row.engine->commit(tx);
+  tx.counters[row.commits].add();
   tx.counters[Event::auto_writing_commits].add(writes ? 1 : 0);
 }
 
 }  // namespace
 
 void Switchboard::start() {
-  lines[index_of(Mode::hardware)].engine = engine_for_working_hardware();
+  rows[index_of(Mode::hardware)].engine = engine_for_working_hardware();
   for (size_t i = 0; i < kModes; ++i) {
-    if (lines[i].engine == nullptr) continue;
-    engines_[i] = *lines[i].engine;
-    engines_[i].commit = lines[i].commit;
+    if (rows[i].engine == nullptr) continue;
+    engines_[i] = *rows[i].engine;
+    engines_[i].commit = rows[i].commit;
     if (engines_[i].start != nullptr) engines_[i].start();
   }
 }
@@ -61,7 +61,7 @@ void Switchboard::set(Mode mode, Transaction& tx) {
   engine_.store(&engines_[index_of(mode)], std::memory_order_relaxed);
   holder_.store(has_holder(mode) ? &tx : nullptr, std::memory_order_relaxed);
   attempts_may_overlap.store(is_speculative(mode));
-  tx.shortcut.commits = &tx.counters[lines[index_of(mode)].commits];
+  tx.shortcut.commits = &tx.counters[rows[index_of(mode)].commits];
   tx.shortcut.writing_commits =
       mode != Mode::direct ? &tx.counters[Event::auto_writing_commits] : nullptr;
   gate.reserve_for(has_holder(mode) && !settings.profile ? &tx.presence : nullptr);
