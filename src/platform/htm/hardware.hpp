@@ -69,4 +69,7 @@ class alignas(kPadding) Hardware {
   Abilities abilities_;
 };
 
+static_assert(sizeof(Hardware) % kPadding == 0 && sizeof(OnOwnLines<char>) == kPadding,
+              "a transaction reads these, so they must share no line with another variable");
+
 }  // namespace libtm::core::htm
