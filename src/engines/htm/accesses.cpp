@@ -2,8 +2,8 @@
 
 #include <cstring>
 
-#include "engines/htm/attempt.hpp"
 #include "engines/htm/choice.hpp"
+#include "engines/htm/per_attempt.hpp"
 #include "platform/sanitizers.hpp"
 
 namespace libtm::core::htm {
@@ -15,7 +15,7 @@ struct EntryPoints {
   static void reduce(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
     const Reduction by(kind);
     const Transaction& tx = Transaction::from(self);
-    const bool is_early = needs_turn(tx) && !spans_transactions(tx);
+    const bool is_early = needs_turn(tx) && !state_of(tx).spans_transactions;
     if (is_early || by.is_floating() || !by.is_valid() || tm_is_misaligned(address, by.size())) {
       return defer_reduction(self, address, operand, kind);
     }

@@ -4,34 +4,13 @@
 
 #include "engines/htm/accesses.hpp"
 #include "engines/htm/fallback_lock.hpp"
-#include "engines/htm/retries.hpp"
+#include "engines/htm/per_attempt.hpp"
 
 namespace libtm::core::htm {
 
 constinit FallbackLock fallback_lock;
 
 namespace {
-
-// All that suspended mode stores, apart from the thread's presence. The transaction reads these
-// lines only after its last suspension.
-struct alignas(kCacheLine) SuspendedState {
-  bool is_in_use = false;
-  Ticket ticket;
-  uint64_t waited_ns = 0;
-};
-
-// Never written in the hardware transaction, as in the thesis's table 4.2.
-struct PerAttempt {
-  Retries retries;
-  bool is_rollback_only = false;
-  bool spans_transactions = false;
-  uintptr_t stack_floor = 0;
-  SuspendedState suspended;
-};
-
-constinit OnOwnLines<PerThread<PerAttempt>> states;
-
-PerAttempt& state_of(const Transaction& tx) { return *states.value.find(tx); }
 
 // For the engine's rollback to find when the barrier opened before there was anything to start.
 constinit const Engine kNothingStarted{.rollback = [](Transaction& /*tx*/) {}};
@@ -80,7 +59,7 @@ bool ask_for_turn(void* transaction) {
   if (!Waits || own.ticket.holds_turn || own.ticket.misuse != nullptr) return own.ticket.holds_turn;
 
   const Activity before = tx.presence.status().activity();
-  const bool is_timed = settings.stats != StatsFormat::off && !spans_transactions(tx);
+  const bool is_timed = settings.stats != StatsFormat::off && !state_of(tx).spans_transactions;
   const uint64_t since = is_timed ? now_ns() : 0;
   if (before == Activity::running) tx.presence.become(Activity::parked);
   own.ticket.holds_turn = tx.sequencer->take_turn(own.ticket, tx.presence.alarm);
@@ -184,7 +163,7 @@ bool prepare_hardware_commit(Transaction& tx) {
   if (!is_rollback_only(tx) && hardware->load(fallback_lock.word_for_commit(), 8) != 0) {
     abort_attempt(tx, Abort::lock_held);
   }
-  return has_written(tx) || (spans_transactions(tx) && tx.hardware->tracks_plain_accesses);
+  return has_written(tx) || (state_of(tx).spans_transactions && tx.hardware->tracks_plain_accesses);
 }
 
 void commit_in_hardware(Transaction& tx) {
@@ -203,8 +182,6 @@ void roll_back_hardware(Transaction& tx) {
 }
 
 bool is_rollback_only(const Transaction& tx) { return state_of(tx).is_rollback_only; }
-
-bool spans_transactions(const Transaction& tx) { return state_of(tx).spans_transactions; }
 
 void restart_after(Transaction& tx, Abort why) { restart(tx, note_abort(tx, state_of(tx), why)); }
 

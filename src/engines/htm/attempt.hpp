@@ -21,9 +21,6 @@ void roll_back_hardware(Transaction& tx);
 
 bool is_rollback_only(const Transaction& tx);
 
-// Whether the sequencer has opened the attempt for transactions to come, and the code between them.
-bool spans_transactions(const Transaction& tx);
-
 // How a model reports an abort.
 [[noreturn]] void restart_after(Transaction& tx, Abort why);
 
