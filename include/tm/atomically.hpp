@@ -125,6 +125,45 @@ class Result<void> {
   void take() {}
 };
 
+// Whether handing a result to the caller after the commit could throw, and so lose it.
+template <class Value>
+inline constexpr bool kMayFailToReturn =
+    std::is_class_v<Value> && !std::is_nothrow_move_constructible_v<std::remove_cv_t<Value>>;
+
+template <class Produce>
+[[gnu::noinline]] std::invoke_result_t<Produce&> produce_or_cancel(Produce& produce,
+                                                                   std::exception_ptr& error) {
+  try {
+    return produce();
+  } catch (const rollback&) {
+    throw;
+  } catch (...) {
+    error = std::current_exception();
+    if (!error) throw;  // not a C++ exception: the thread is exiting
+  }
+  tm_cancel_or_end();
+  std::rethrow_exception(error);
+}
+
+// Runs produce() as a transaction that ends only when the result is in the caller's hands.
+template <class Produce, class Value = std::remove_cv_t<std::invoke_result_t<Produce&>>>
+[[gnu::noinline]] Value return_then_commit(Produce& produce, std::exception_ptr& error, options how,
+                                           const char* site) {
+  const bool is_outermost = tm_in_transaction() == 0;
+  if (how.sequence != nullptr) tm_position_in(how.sequence, how.position);
+  const unsigned flags = how.flags | TM_FLAG_CANCELLABLE | TM_FLAG_DESTRUCTORS;
+  const int outcome = tm_begin(tm_registered_thread(), flags, how.position, site);
+  if (outcome == TM_CANCELLED) error ? std::rethrow_exception(error) : tm_cancel();
+  error = nullptr;
+  Value value = produce_or_cancel(produce, error);
+  if (is_outermost) {
+    tm_destroy_on_abort([](void* result) { std::destroy_at(static_cast<Value*>(result)); },
+                        std::addressof(value));
+  }
+  tm_end_before_what_follows(tm_current);
+  return value;
+}
+
 // Lives above the checkpoint, where no rollback jumps over it.
 template <class Body>
 class Call {
@@ -179,7 +218,14 @@ std::invoke_result_t<Body&> atomically(options how, Body&& body, const char* sit
   static_assert(!std::is_nothrow_invocable_v<Body&>,
                 "a rollback leaves the body by an exception; remove its noexcept");
   if (site == nullptr) site = detail::site_name<Body>(file, line);
-  return detail::Call<std::remove_reference_t<Body>>(body).run(how, site);
+  using Call = detail::Call<std::remove_reference_t<Body>>;
+  if constexpr (detail::kMayFailToReturn<typename Call::Value>) {
+    std::exception_ptr error;
+    auto produce = [&] { return Call(body).run({}, site); };
+    return detail::return_then_commit(produce, error, how, site);
+  } else {
+    return Call(body).run(how, site);
+  }
 }
 
 template <class Body>

@@ -10,29 +10,18 @@
 #include <type_traits>
 #include <utility>
 
-#include "object.h"
 #include "operation.hpp"
+#include "version.hpp"
 
 namespace libtm::detail {
 
-// About what a value holds on the heap.
+// The tag keeps its functions apart from those of objects built on the headers of 1.1.
 template <class T>
-auto held_bytes(const T& value, int)
-    -> decltype(value.begin(), std::size_t{value.size()} * sizeof(typename T::value_type)) {
-  return value.size() * sizeof(typename T::value_type);
-}
-
-template <class T>
-std::size_t held_bytes(const T& /*value*/, long) {
-  return 0;
-}
-
-template <class T>
-class Box {
+class [[gnu::abi_tag("v2")]] Box {
  public:
   template <class... Arguments>
-  explicit Box(Arguments&&... arguments) {
-    auto first = std::make_unique<Version>(std::forward<Arguments>(arguments)...);
+  explicit Box(Arguments && ... arguments) {
+    auto first = Version<T>::make(std::forward<Arguments>(arguments)...);
     if (tm_start_versions(&slot_, first.get()) == 0) throw std::bad_alloc();
     static_cast<void>(first.release());
   }
@@ -41,11 +30,11 @@ class Box {
   ~Box() { tm_abandon_versions(&slot_); }
 
   template <class Given>
-  void store(Given&& value) {
+  void store(Given && value) {
     // Made once, however often the transaction of its own runs.
-    auto fresh = std::make_unique<Version>(std::forward<Given>(value));
+    auto fresh = Version<T>::make(std::forward<Given>(value));
     if (tm_in_transaction() != 0) return install(fresh.release());
-    operate("libtm::var", [&] { tm_install_version(&slot_, fresh.get()); });
+    operate("libtm::var", [&] { replace_by(fresh.get()); });
     static_cast<void>(fresh.release());
   }
 
@@ -53,39 +42,55 @@ class Box {
   const T& view() const { return latest().value; }
 
   template <class Change>
-  auto modify(Change& change) {
-    Version* own = &latest();
-    if (tm_is_own_version(own) == 0) {
-      own = new Version(std::as_const(own->value));
+  auto modify(Change & change) {
+    Version<T>* own = &latest();
+    const int how = tm_prepare_change(own);
+    if (how == TM_CHANGE_COPY || (how == TM_CHANGE_AFTER_BACKUP && !try_back_up(*own))) {
+      own = Version<T>::make(std::as_const(own->value)).release();
       install(own);
     }
     return change(own->value);
   }
 
-  T& raw() const { return static_cast<Version*>(tm_latest_version(&slot_))->value; }
+  T& raw() const { return static_cast<Version<T>*>(tm_latest_version(&slot_))->value; }
 
  private:
-  struct Version : tm_version {
-    template <class... Arguments>
-    explicit Version(Arguments&&... arguments)
-        : tm_version{}, value(std::forward<Arguments>(arguments)...) {
-      retiree.destroy = [](tm_retiree* part) noexcept { destroy(part); };
-      bytes = sizeof(Version) + held_bytes(value, 0);
-    }
-    static void destroy(void* version) {
-      delete static_cast<Version*>(static_cast<tm_version*>(version));
+  struct Backup : tm_backup {
+    static void restore_and_free(tm_backup* part, int restores) noexcept {
+      const std::unique_ptr<Backup> backup(static_cast<Backup*>(part));
+      if (restores == 0) return;
+      T* const changed = std::addressof(static_cast<Version<T>*>(backup->version)->value);
+      std::destroy_at(changed);
+      ::new (static_cast<void*>(changed)) T(std::move(backup->value));
     }
 
     T value;
   };
 
-  Version& latest() const {
-    return *static_cast<Version*>(guarded([this] { return tm_version_in(&slot_); }));
+  static bool try_back_up([[maybe_unused]] Version<T> & own) {
+    if constexpr (std::is_nothrow_move_constructible_v<T>) {
+      tm_keep_backup(new Backup{{Backup::restore_and_free, &own, 0}, T(std::as_const(own.value))});
+    }
+    return std::is_nothrow_move_constructible_v<T>;
   }
 
-  void install(tm_version* fresh) {
-    tm_destroy_on_abort(Version::destroy, fresh);
-    guarded([&] { tm_install_version(&slot_, fresh); });
+  Version<T>& latest() const {
+    return *static_cast<Version<T>*>(guarded([this] { return tm_version_in(&slot_); }));
+  }
+
+  void install(tm_version * fresh) {
+    tm_destroy_on_abort([](void* version) { tm_drop_version(static_cast<tm_version*>(version)); },
+                        fresh);
+    guarded([&] { replace_by(fresh); });
+  }
+
+  // Only now is it known what the old value holds. Relaxed: all that store it store the same.
+  void replace_by(tm_version * fresh) {
+    if constexpr (!Version<T>::kIsCounted) {
+      auto& old = *static_cast<Version<T>*>(tm_version_in(&slot_));
+      __atomic_store_n(&old.bytes, sizeof old + detail::held_bytes(old.value), __ATOMIC_RELAXED);
+    }
+    tm_install_version(&slot_, fresh);
   }
 
   tm_version* slot_ = nullptr;

@@ -1,5 +1,7 @@
 // Containers for C++17. Each operation is a transaction, or a part of the caller's. Keys and values
 // are any copyable types, and are handed out as copies.
+//
+// Their ABI tags keep them apart from those of 1.1, which had another layout.
 #ifndef LIBTM_CONTAINERS_HPP
 #define LIBTM_CONTAINERS_HPP
 

@@ -8,9 +8,11 @@
 #include <cstdlib>
 #include <memory>
 #include <new>
+#include <stdexcept>
 #include <type_traits>
 #include <utility>
 
+#include "only_frees_memory.hpp"
 #include "runtime.h"
 
 namespace libtm {
@@ -46,6 +48,28 @@ void destroy_and_free(void* object) {
   static_cast<T*>(object)->~T();
 }
 
+// For an object that has no tm_retiree of its own. False without memory.
+template <class T>
+bool try_retire(T* object) {
+  struct Notice : tm_retiree {
+    T* object;
+  };
+  const auto destroy = [](tm_retiree* part) noexcept {
+    destroy_and_free<T>(static_cast<Notice*>(part)->object);
+    std::free(part);
+  };
+  void* const block = tm_malloc(sizeof(Notice));
+  if (block == nullptr) return false;
+  tm_retire_on_commit(::new (block) Notice{{destroy, nullptr}, object},
+                      sizeof(T) + detail::held_bytes(*object));
+  return true;
+}
+
+#if defined(__PIC__) && !defined(__PIE__)
+// Values that wait in a batch need this shared library's code. It runs after its own destructors.
+[[gnu::destructor(101)]] static void before_unloading() { tm_before_unloading(); }
+#endif
+
 }  // namespace detail
 
 // new T(arguments...), destroyed and freed if the transaction rolls back. Pairs with destroy().
@@ -70,8 +94,29 @@ void destroy(T* object) {
   if constexpr (std::is_trivially_destructible_v<T>) {
     tm_free(detail::block_of(object));
   } else {
-    tm_destroy_on_commit(detail::destroy_and_free<T>, const_cast<std::remove_cv_t<T>*>(object));
+    auto* const own = const_cast<std::remove_cv_t<T>*>(object);
+    if constexpr (only_frees_memory_v<T>) {
+      if (detail::try_retire(own)) return;
+    }
+    tm_destroy_on_commit(detail::destroy_and_free<T>, own);
   }
+}
+
+// Keeps an owner, such as a std::shared_ptr, until this attempt has committed or rolled back, and
+// returns it. For one that does not come from a var or a container, if another thread may drop the
+// last of the others meanwhile.
+template <class Owner>
+const Owner& hold(Owner owner) {
+  if (tm_in_transaction() == 0)
+    throw std::logic_error("libtm: hold outside a transaction; keep the owner in a local variable");
+  struct Held : tm_retiree {
+    Owner owner;
+  };
+  const auto drop = [](tm_retiree* part) noexcept { delete static_cast<Held*>(part); };
+  Held* const held = new Held{{drop, nullptr}, std::move(owner)};
+  tm_check_keep(held);
+  tm_abandon(held);
+  return held->owner;
 }
 
 // Calls action() after the outermost transaction commits; outside a transaction, at once. If it

@@ -8,6 +8,7 @@
 #include <type_traits>
 
 #include "atomically.hpp"
+#include "only_frees_memory.hpp"
 
 namespace libtm::detail {
 
@@ -36,11 +37,21 @@ class Operation {
     if (error_) error_ = nullptr;
     try {
       result_.keep(body_);
+      discard_result_on_abort();
       return true;
     } catch (...) {
       error_ = std::current_exception();
       if (!error_) throw;  // not a C++ exception: the thread is exiting
       return false;
+    }
+  }
+
+  // Or else the copy could become the last of its value, and be destroyed in the next attempt.
+  void discard_result_on_abort() {
+    if constexpr (std::is_class_v<Value>) {
+      if (only_frees_memory_v<Value> || (tm_current->paths & TM_PATH_PLAIN_READ) != 0) return;
+      tm_destroy_on_abort([](void* result) { static_cast<Result<Value>*>(result)->discard(); },
+                          &result_);
     }
   }
 
@@ -54,7 +65,12 @@ class Operation {
 template <class Body>
 std::invoke_result_t<Body&> operate(const char* site, Body body, options how = {}) {
   if (tm_in_transaction() != 0) return body();
-  return Operation<Body>(body).run(site, how.flags);
+  if constexpr (kMayFailToReturn<std::invoke_result_t<Body&>>) {
+    std::exception_ptr error;
+    return detail::return_then_commit(body, error, how, site);
+  } else {
+    return Operation<Body>(body).run(site, how.flags);
+  }
 }
 
 // The same for a body that runs the program's code, and so must be unwound.

@@ -35,6 +35,10 @@ TM_API void tm_on_commit(void (*action)(void*), void* argument);
  * not use transactions. Outside a transaction it is never called. */
 TM_API void tm_on_abort(void (*action)(void*), void* argument);
 
+/* For memory that this transaction may have accessed and that ceases to exist before it ends, as
+ * by a plain free: libtm will not touch the bytes again. It never rolls back. */
+TM_API void tm_forget(const volatile void* address, size_t size);
+
 /* The engine in use, spelled as in TM_ALGO. */
 TM_API const char* tm_engine_name(void);
 
@@ -154,6 +158,7 @@ TM_API int tm_begin_in_frame(tm_thread* self, unsigned flags, uint64_t position,
 TM_API void tm_end(tm_thread* self);
 TM_API void tm_restart(void) __attribute__((noreturn));
 TM_API void tm_cancel(void) __attribute__((noreturn));
+TM_API void tm_cancel_or_end(void); /* the latter if it has become irrevocable */
 TM_API void tm_irrevocable(void);
 TM_API void tm_quiesce(void);
 TM_API void tm_order_reset(uint64_t first);
@@ -188,6 +193,13 @@ TM_API void tm_retire_on_commit(tm_retiree* retiree, size_t bytes);
 /* Destroys those that the calling thread or none holds, if no transaction can still read them. It
  * does nothing inside a transaction. */
 TM_API void tm_destroy_retirees(void);
+
+/* Waits until all that were retired are destroyed, unless the process is exiting. */
+TM_API void tm_before_unloading(void);
+
+/* For the heap data of an object that ceases to exist: calls `destroy` as soon as the calling
+ * thread has no attempt open, whatever becomes of that. It never rolls back. */
+TM_API void tm_abandon(tm_retiree* contents);
 
 /* TM_MALLOC for a power of two as the alignment. */
 TM_API void* tm_malloc_aligned(size_t size, size_t alignment)

@@ -77,6 +77,10 @@ class var {
   template <class U, class = IfConverts<U>>
   var(U&& value) : value_(std::forward<U>(value)) {}
   var(const var&) = delete;
+  // A transaction's logs may point to it.
+  ~var() {
+    if constexpr (!kIsBoxed) tm_forget(std::addressof(value_), sizeof(T[1]));
+  }
   // Volatile, so that `v = {}` can only mean a value.
   void operator=(const volatile var&) = delete;
 

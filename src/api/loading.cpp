@@ -10,7 +10,6 @@
 #include "diagnostics/profile/profile.hpp"
 #include "diagnostics/statistics.hpp"
 #include "diagnostics/thread_sanitizer.hpp"
-#include "engines/objects/record.hpp"
 #include "engines/plugin/plugin.hpp"
 #include "platform/sync/wait.hpp"
 #include "platform/text/message.hpp"
@@ -50,7 +49,6 @@ void load_once() {
   const EngineRow& row = choose_engine();
   chosen_row.store(&row);
   chosen_engine.store(profile::wrap(engine_to_run(row)));
-  slots_hold_cells = chosen_engine.load()->is_nonblocking;
   warn_about_ignored_settings(row.name, row.topics);
   prepare_report();
   set_stall_seconds(settings.stall_seconds);

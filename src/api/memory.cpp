@@ -11,9 +11,10 @@
 #include "runtime/data/undo.hpp"
 #include "runtime/memory/actions.hpp"
 #include "runtime/memory/backlog.hpp"
-#include "runtime/memory/eras.hpp"
+#include "runtime/memory/forgetting.hpp"
+#include "runtime/memory/lifetimes.hpp"
 #include "runtime/memory/reclamation.hpp"
-#include "runtime/threads/gate.hpp"
+#include "runtime/threads/quiescence.hpp"
 
 using namespace libtm::core;
 
@@ -70,11 +71,12 @@ void tm_destroy_on_commit(void (*destroy)(void*), void* object) {
     return add_action(*tx, {Action::Kind::destroy_on_commit, object, destroy});
   }
   commit_postponed();
-  if (!nobody_can_read_unlinked()) gate.quiesce();
+  if (!nobody_can_read_unlinked()) wait_for_stale_readers();
   destroy(object);
 }
 
 void tm_retire_on_commit(tm_retiree* retiree, size_t bytes) {
+  prepare_for_unloading();
   if (Transaction* tx = current_if_inside()) {
     return add_action(*tx, {Action::Kind::retire_on_commit, retiree, nullptr, bytes});
   }
@@ -86,12 +88,31 @@ void tm_retire_on_commit(tm_retiree* retiree, size_t bytes) {
 
 void tm_destroy_retirees() {
   Transaction* tx = current_if_registered();
-  if (tx != nullptr && tx->state != State::idle) return;
-  const bool holds_any = tx != nullptr && (tx->limbo.fresh.first_retiree != nullptr ||
-                                           tx->limbo.sealed.first_retiree != nullptr);
-  holds_any ? hand_over(tx->limbo) : backlog.free_what_has_passed();
-  sweep_eras();
+  if (tx == nullptr || tx->state == State::idle) destroy_safe_retirees(tx);
+}
+
+// Another thread may be moving some from one list to the next, or be in a destructor.
+void tm_before_unloading() {
+  if (!must_destroy_before_unloading() || Transaction::from(tm_current).state != State::idle)
+    return;
+  for (int round = 0; round < 2; ++round) {
+    quiesce_and_free_retired();
+    HoldingRetirees::wait_for_others();
+  }
   destroy_unreachable();
+  HoldingRetirees::wait_for_others();
+}
+
+void tm_forget(const volatile void* address, size_t size) {
+  Transaction& tx = Transaction::from(tm_current);
+  if (tx.state != State::idle) forget(tx, reinterpret_cast<uintptr_t>(address), size);
+}
+
+void tm_abandon(tm_retiree* contents) {
+  Transaction& tx = Transaction::from(tm_current);
+  if (tx.state != State::idle) return add_leftover(tx, *contents);
+  contents->destroy(contents);
+  tm_destroy_retirees();
 }
 
 void tm_read_bytes(void* private_to, const void* shared_from, size_t size) {

@@ -13,6 +13,7 @@
 #include "runtime/core/attempt.hpp"
 #include "runtime/core/checks.hpp"
 #include "runtime/memory/backlog.hpp"
+#include "runtime/memory/lifetimes.hpp"
 #include "runtime/memory/reclamation.hpp"
 #include "runtime/ordering/membership.hpp"
 #include "runtime/ordering/turns.hpp"
@@ -111,11 +112,12 @@ void tm_thread_exit() {
   require_outside("TM_THREAD_EXIT");
   Transaction* tx = current_if_registered();
   if (tx == nullptr) return;
+  destroy_leftovers(*tx);
   do {
+    release_logs(*tx);
     hand_over(tx->limbo);
   } while (destroy_unreachable());
   leave_order(*tx);
-  release_logs(*tx);
   tx->declared.release();
   tm_current = &unregistered_thread;
   registry.remove(*tx);

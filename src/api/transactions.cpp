@@ -28,6 +28,11 @@ void tm_cancel() {
   cancel(tx);
 }
 
+void tm_cancel_or_end() {
+  Transaction& tx = require_inside("TM_CANCEL");
+  can_cancel(tx) ? tm_cancel() : end(tx);
+}
+
 void tm_irrevocable() { become_irrevocable(require_inside("TM_IRREVOCABLE")); }
 
 void tm_quiesce() {

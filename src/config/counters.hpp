@@ -28,6 +28,7 @@ enum class Cause {
   hardware_interrupt,
   hardware_other,  // a system call, or something else that only software can do
   check,           // TM_CHECK runs every transaction twice
+  nesting,         // an inner transaction was undone, and had changed a boxed value in place
 };
 
 inline constexpr const char* kCauseNames[] = {"aborts_read_conflict",
@@ -47,7 +48,8 @@ inline constexpr const char* kCauseNames[] = {"aborts_read_conflict",
                                               "aborts_hardware_order",
                                               "aborts_hardware_interrupt",
                                               "aborts_hardware_other",
-                                              "aborts_check"};
+                                              "aborts_check",
+                                              "aborts_nesting"};
 
 // Only conflicts lead to back-off and count towards TM_RETRY_LIMIT.
 inline bool is_conflict(Cause cause) { return cause <= Cause::killed; }

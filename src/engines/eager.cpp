@@ -150,7 +150,7 @@ extern constinit const Engine kEagerEngine{
     .begin = begin,
     .commit = commit,
     .rollback = rollback,
-    .may_go_on_alone = reads_are_current,
+    .reads_are_current = reads_are_current,
     .may_dirty_memory = true,
 };
 

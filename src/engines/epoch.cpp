@@ -95,7 +95,7 @@ extern constinit const Engine kEpochEngine{
     .begin = begin,
     .commit = commit,
     .rollback = end_epoch,
-    .may_go_on_alone = Steps::reads_are_current,
+    .reads_are_current = Steps::reads_are_current,
     .may_dirty_memory = true,
 };
 

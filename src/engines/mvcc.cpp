@@ -24,12 +24,24 @@ class Reader {
     return settled_snapshot();
   }
 
-  void close() {
+  void close(Transaction& tx) {
     snapshot_.store(kClosed);
     wait_until(
         writer_left_, [&] { return writers_.load() == 0; },
         [] { warn("stalled waiting for a commit to finish; look for a thread that is stopped"); });
     old_values.clear();
+    while (!pins_.empty()) unpin(tx, *pins_.pop());
+  }
+
+  // In serve(), for a value that the writer unlinks: pins it on the reader's behalf if that can see
+  // it. False if there is no memory.
+  bool try_keep(tm_version& version) {
+    if (version.born > snapshot_.load()) return true;
+    pins_lock_.lock();
+    const bool has_room = pins_.try_make_room();
+    if (has_room && try_add_user(version)) pins_.push_into_room(&version);
+    pins_lock_.unlock();
+    return has_room;
   }
 
   // Calls keep() if the reader's snapshot is before `version`, and returns false if that does.
@@ -59,6 +71,8 @@ class Reader {
   std::atomic<uint64_t> snapshot_{kClosed};
   std::atomic<unsigned> writers_{0};  // that are using old_values
   Signal writer_left_;
+  Mutex pins_lock_{"a commit that keeps a value for a reader"};
+  Log<tm_version*> pins_;
 };
 
 constinit PerThread<Reader> readers;
@@ -100,15 +114,19 @@ void begin_reader(Transaction& tx) {
 
 // ---- Writers ----
 
-bool try_keep_old_values(Transaction& tx, OldValues& into) {
+bool try_keep_old_values(Transaction& tx, Reader& reader) {
   bool has_room = true;
   const auto keep = [&](const void* address, size_t size) {
-    has_room = has_room && into.try_keep(address, size);
+    has_room = has_room && reader.old_values.try_keep(address, size);
   };
   for (const Update& update : tx.updates) {
     update.for_each_write([&](void* address, uint64_t, size_t size) { keep(address, size); });
     update.for_each_reduction(
         ~uint64_t{0}, [&](void* address, Reduction by, uint64_t) { keep(address, by.size()); });
+  }
+  for (const Action& action : tx.actions) {
+    if (action.kind != Action::Kind::release_on_commit) continue;
+    has_room = has_room && reader.try_keep(*static_cast<tm_version*>(action.argument));
   }
   return has_room;
 }
@@ -126,10 +144,10 @@ bool try_keep_old_values(Transaction& tx, OldValues& into) {
 }
 
 void serve_readers(Transaction& tx, uint64_t version) {
-  for (const Transaction* other : registry.all()) {
-    Reader* reader = readers.find(*other);
+  for (const Transaction& other : registry.threads()) {
+    Reader* reader = readers.find(other);
     if (reader == nullptr) continue;
-    if (!reader->serve(version, [&] { return try_keep_old_values(tx, reader->old_values); })) {
+    if (!reader->serve(version, [&] { return try_keep_old_values(tx, *reader); })) {
       wait_for_readers(tx);
     }
   }
@@ -148,11 +166,11 @@ void commit(Transaction& tx) {
     return WriterSteps::commit(tx, [&](uint64_t version) { serve_readers(tx, version); });
   }
   if (!tx.updates.empty()) restart(tx, Cause::read_only);  // it has made a reduction
-  readers.find(tx)->close();
+  readers.find(tx)->close(tx);
 }
 
 void rollback(Transaction& tx) {
-  if (tx.access == &kSnapshot) return readers.find(tx)->close();
+  if (tx.access == &kSnapshot) return readers.find(tx)->close(tx);
   unlock_unchanged(tx);
 }
 
@@ -163,6 +181,8 @@ extern constinit const Engine kMvccEngine{
     .begin = begin,
     .commit = commit,
     .rollback = rollback,
+    .reads_are_current =
+        [](Transaction& tx) { return tx.access != &kSnapshot && reads_are_strictly_valid(tx); },
 };
 
 }  // namespace libtm::core

@@ -32,6 +32,8 @@ extern constinit const Engine kNorecEngine{
     .begin = Steps::begin,
     .commit = commit,
     .rollback = [](Transaction& /*tx*/) {},
+    .reads_are_current = Steps::reads_are_current,
+    .forget = forget_values_read,
     .commits_queue = true,
 };
 

@@ -16,10 +16,12 @@ namespace {
 
 constexpr unsigned kStripeBytes = 32;
 
+bool reads_are_current(Transaction& tx) {
+  return reads_are_valid(tx, [](LockWord word) { return !word.is_committing(); });
+}
+
 void validate(Transaction& tx) {
-  if (!reads_are_valid(tx, [](LockWord word) { return !word.is_committing(); })) {
-    restart(tx, Cause::read_conflict);
-  }
+  if (!reads_are_current(tx)) restart(tx, Cause::read_conflict);
 }
 
 void extend(Transaction& tx) {
@@ -145,6 +147,7 @@ extern constinit const Engine kSwissEngine{
     .begin = begin,
     .commit = commit,
     .rollback = [](Transaction& tx) { unlock_unchanged(tx); },
+    .reads_are_current = reads_are_current,
 };
 
 }  // namespace libtm::core

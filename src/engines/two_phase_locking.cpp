@@ -93,7 +93,7 @@ extern constinit const Engine kTwoPhaseLockingEngine{
     .begin = begin,
     .commit = commit,
     .rollback = release_locks,
-    .may_go_on_alone = Steps::reads_are_current,
+    .reads_are_current = Steps::reads_are_current,
     .may_dirty_memory = true,
     .waits_for_winners = true,
 };

@@ -10,7 +10,8 @@
 #include "runtime/access/entry_points.hpp"  // access_of(), use(), restart()
 #include "runtime/core/rollback.hpp"        // rerun()
 #include "runtime/data/undo.hpp"            // log_undo()
-#include "runtime/memory/eras.hpp"          // Reservation
+#include "runtime/memory/backlog.hpp"
+#include "runtime/memory/lifetimes.hpp"
 #include "runtime/memory/reclamation.hpp"   // attempts_may_overlap
 #include "runtime/ordering/membership.hpp"  // has_round()
 #include "runtime/ordering/turns.hpp"       // take_turn()

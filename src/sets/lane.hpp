@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -23,5 +24,11 @@ struct Lane {
   unsigned shift;
   uint64_t mask;
 };
+
+// 0xff in each byte of the word that lies in a range which overlaps it.
+inline uint64_t bytes_within(uintptr_t word, uintptr_t begin, size_t bytes) {
+  const uintptr_t first = std::max(word, begin);
+  return Lane(reinterpret_cast<void*>(first), std::min(word + 8, begin + bytes) - first).mask;
+}
 
 }  // namespace libtm::core

@@ -67,6 +67,16 @@ bool UpdateSet::try_write(void* address, uint64_t bits, size_t size) {
   return true;
 }
 
+void UpdateSet::forget(uintptr_t begin, size_t bytes) {
+  if (empty()) return;
+  for (uintptr_t word = begin & ~uintptr_t{7}; word < begin + bytes; word += 8) {
+    Update* const update = find(word);
+    if (update == nullptr) continue;
+    update->written &= ~bytes_within(word, begin, bytes);
+    update->kinds &= ~bytes_within(word, begin, bytes);
+  }
+}
+
 bool UpdateSet::try_grow() {
   if (count_ == kMostEntries || !entries_.try_make_room()) return false;
   if (slots_ == nullptr || count_ * kSlotsPerEntry > slot_mask_) {

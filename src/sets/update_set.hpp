@@ -112,6 +112,9 @@ class UpdateSet {
     return missing == 0 ? own : own | (from_memory() & missing);
   }
 
+  // Drops the writes and reductions of those bytes.
+  void forget(uintptr_t begin, size_t bytes);
+
   // Stores the writes and folds in the reductions. The caller has excluded other writers.
   void write_back() const;
 

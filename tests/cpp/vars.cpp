@@ -38,7 +38,7 @@ void expect_transactional(T before, T after) {
 }  // namespace
 
 TEST(holds_any_trivially_copyable_type) {
-  static_assert(std::is_trivially_destructible_v<var<long>> && sizeof(var<int>) == sizeof(int));
+  static_assert(sizeof(var<int>) == sizeof(int));
   expect_transactional(false, true);
   expect_transactional<short>(-1, 2);
   expect_transactional(0.5F, -2.0F);

@@ -184,7 +184,7 @@ TEST(sorted_insertions_keep_the_tree_shallow_and_a_visitor_may_erase) {
   EXPECT(map.contains(1024) && comparisons <= 6);
 }
 
-TEST(a_container_may_be_created_in_a_transaction_but_not_be_its_local) {
+TEST(a_container_may_be_created_in_a_transaction) {
   using Map = libtm::unordered_map<long, Tracked>;
   const auto fill = [] {
     Map* map = libtm::create<Map>();
@@ -197,10 +197,4 @@ TEST(a_container_may_be_created_in_a_transaction_but_not_be_its_local) {
   EXPECT_EQ(Tracked::alive, 1500);
   libtm::destroy(kept);
   EXPECT_EQ(Tracked::alive, 0);
-  try {
-    libtm::atomically([] { const libtm::vector<int> local; });
-    EXPECT(is_instrumented());
-  } catch (const std::logic_error& error) {
-    EXPECT_CONTAINS(error.what(), "local variable");
-  }
 }

@@ -14,7 +14,7 @@
 namespace libtm {
 
 template <class Key, class Value, class Less = std::less<Key>>
-class map : detail::Container {
+class [[gnu::abi_tag("v2")]] map {
  public:
   using key_type = Key;
   using mapped_type = Value;
@@ -22,7 +22,6 @@ class map : detail::Container {
 
   map() : map(Less()) {}
   explicit map(Less less) : less_(std::move(less)) {}
-  ~map() { destroy_all(root_); }
 
   std::optional<Value> find(const Key& key) const {
     return detail::operate(
@@ -30,7 +29,7 @@ class map : detail::Container {
         [&]() -> std::optional<Value> {
           const Node* node = search(key);
           if (node == nullptr) return std::nullopt;
-          return std::optional<Value>(std::in_place, detail::value_in(node->value));
+          return std::optional<Value>(std::in_place, node->value.load());
         },
         read_only);
   }
@@ -46,25 +45,26 @@ class map : detail::Container {
 
   bool erase(const Key& key) {
     return detail::operate("libtm::map::erase", [&] {
-      Path path(root_);
+      Path path(state_->root);
       Node* node = follow(path, key);
       if (node == nullptr) return false;
       path.remove(node);
       detail::retire_node(node);
-      size_.add(-1);
+      state_->size.add(-1);
       return true;
     });
   }
 
   // It conflicts with every insertion and removal.
-  std::size_t size() const { return size_.total(); }
-  bool empty() const { return libtm::load(root_) == nullptr; }
+  std::size_t size() const { return state_->size.total(); }
+  bool empty() const { return libtm::load(state_->root) == nullptr; }
 
   void clear() {
     detail::operate("libtm::map::clear", [&] {
-      walk(libtm::load(root_), nullptr, nullptr, [](Node& node) { detail::retire_node(&node); });
-      libtm::store(root_, nullptr);
-      size_.clear();
+      walk(libtm::load(state_->root), nullptr, nullptr,
+           [](Node& node) { detail::retire_node(&node); });
+      libtm::store(state_->root, nullptr);
+      state_->size.clear();
     });
   }
 
@@ -84,7 +84,7 @@ class map : detail::Container {
 
   // Calls visit(key, value) in key order, for each entry that the map had at the call.
   template <class Visit>
-  void for_each(Visit&& visit) const {
+  void for_each(Visit && visit) const {
     visit_range(nullptr, nullptr, visit);
   }
 
@@ -97,16 +97,20 @@ class map : detail::Container {
  private:
   using Path = detail::TreePath;
 
-  struct Node : detail::NodeBase<Node, Key, Value>, detail::TreeNode {
-    Node(const Key& its_key, const Value& its_value) : key(its_key), value(its_value) {}
-
-    Key key;
-    Value value;
+  struct Node : detail::TreeNode, detail::EntryNode<Key, Value> {
+    using detail::EntryNode<Key, Value>::EntryNode;
   };
 
-  static Node* whole(detail::TreeNode* part) { return static_cast<Node*>(part); }
+  struct State {
+    ~State() { destroy_all(root); }
 
-  static void destroy_all(detail::TreeNode* top) {
+    detail::TreeNode* root = nullptr;
+    detail::Count size;
+  };
+
+  static Node* whole(detail::TreeNode * part) { return static_cast<Node*>(part); }
+
+  static void destroy_all(detail::TreeNode * top) {
     if (top == nullptr) return;
     for (detail::TreeNode* child : top->children) destroy_all(child);
     detail::destroy_and_free<Node>(whole(top));
@@ -116,8 +120,8 @@ class map : detail::Container {
   template <class Qualifies>
   const Node* descend(Qualifies qualifies, bool to_right) const {
     detail::TreeNode* best = nullptr;
-    for (detail::TreeNode* node = libtm::load(root_); node != nullptr;) {
-      const bool is_better = qualifies(whole(node)->key);
+    for (detail::TreeNode* node = libtm::load(state_->root); node != nullptr;) {
+      const bool is_better = qualifies(whole(node)->key.get());
       best = is_better ? node : best;
       node = Path::child(node, !is_better || to_right ? 1 : 0);
     }
@@ -126,7 +130,7 @@ class map : detail::Container {
 
   const Node* search(const Key& key) const {
     const Node* node = descend([&](const Key& own) { return !less_(own, key); }, false);
-    return node != nullptr && !less_(key, node->key) ? node : nullptr;
+    return node != nullptr && !less_(key, node->key.get()) ? node : nullptr;
   }
 
   template <class Qualifies>
@@ -136,15 +140,15 @@ class map : detail::Container {
         [&]() -> std::optional<value_type> {
           const Node* node = descend(qualifies, to_right);
           if (node == nullptr) return std::nullopt;
-          return std::optional<value_type>(std::in_place, node->key, detail::value_in(node->value));
+          return std::optional<value_type>(std::in_place, node->key.get(), node->value.load());
         },
         read_only);
   }
 
-  Node* follow(Path& path, const Key& key) const {
+  Node* follow(Path & path, const Key& key) const {
     for (Node* node = whole(path.node()); node != nullptr;) {
-      const bool to_right = less_(node->key, key);
-      if (!to_right && !less_(key, node->key)) return node;
+      const bool to_right = less_(node->key.get(), key);
+      if (!to_right && !less_(key, node->key.get())) return node;
       node = whole(path.descend(node, to_right));
     }
     return nullptr;
@@ -152,15 +156,15 @@ class map : detail::Container {
 
   bool put(const Key& key, const Value& value, bool assigns) {
     return detail::operate("libtm::map::insert", [&] {
-      Path path(root_);
+      Path path(state_->root);
       Node* old = follow(path, key);
       if (old == nullptr) {
-        path.insert(libtm::create<Node>(key, value));
-        size_.add(1);
+        path.insert(detail::create_node<Node>(key, value));
+        state_->size.add(1);
       } else if constexpr (detail::kChangesInPlace<Value>) {
-        if (assigns) libtm::store(old->value, value);
+        if (assigns) old->value.store(value);
       } else if (assigns) {
-        path.replace(old, libtm::create<Node>(old->key, value));
+        path.replace(old, detail::create_node<Node>(old->key.get(), value));
         detail::retire_node(old);
       }
       return old == nullptr;
@@ -169,11 +173,11 @@ class map : detail::Container {
 
   // A null bound is none.
   template <class Visit>
-  void walk(detail::TreeNode* top, const Key* from, const Key* to, const Visit& visit) const {
+  void walk(detail::TreeNode * top, const Key* from, const Key* to, const Visit& visit) const {
     if (top == nullptr) return;
     Node& node = *whole(top);
-    const bool is_early = from != nullptr && less_(node.key, *from);
-    const bool is_late = to != nullptr && !less_(node.key, *to);
+    const bool is_early = from != nullptr && less_(node.key.get(), *from);
+    const bool is_late = to != nullptr && !less_(node.key.get(), *to);
     if (!is_early) walk(Path::child(top, 0), from, is_late ? to : nullptr, visit);
     if (!is_early && !is_late) visit(node);
     if (!is_late) walk(Path::child(top, 1), is_early ? from : nullptr, to, visit);
@@ -185,14 +189,13 @@ class map : detail::Container {
         read_only,
         [&] {
           detail::Snapshot<Node> entries;
-          walk(libtm::load(root_), from, to, [&](const Node& node) { entries.add(node); });
+          walk(libtm::load(state_->root), from, to, [&](const Node& node) { entries.add(node); });
           entries.for_each(visit);
         },
         "libtm::map::for_each");
   }
 
-  detail::Count size_;
-  detail::TreeNode* root_ = nullptr;
+  detail::Contents<State> state_;
   Less less_;
 };
 

@@ -16,7 +16,7 @@
 namespace libtm {
 
 template <class T>
-class queue : detail::Container {
+class [[gnu::abi_tag("v2")]] queue {
  public:
   using value_type = T;
 
@@ -25,10 +25,6 @@ class queue : detail::Container {
     if (capacity == 0)
       throw std::invalid_argument(
           "libtm: a queue of capacity 0 could take nothing; give it 1 or more");
-  }
-  ~queue() {
-    while (first_ != nullptr)
-      detail::destroy_and_free<Node>(std::exchange(first_, first_->following));
   }
 
   // These two retry while the queue is full, or empty.
@@ -39,12 +35,14 @@ class queue : detail::Container {
     });
   }
   T pop() {
-    const auto peek = [&]() -> T {
-      const Node* node = libtm::load(first_);
+    const auto find = [&] {
+      Node* const node = libtm::load(state_->first);
       if (node == nullptr) libtm::retry();
-      return node->value;
+      return node;
     };
-    return detail::take("libtm::queue::pop", peek, [&] { remove_first(); });
+    return detail::take(
+        "libtm::queue::pop", find, [](const Node* node) -> T { return node->value.get(); },
+        [&](Node* node) { remove_first(node); });
   }
 
   bool try_push(const T& value) {
@@ -55,60 +53,68 @@ class queue : detail::Container {
     });
   }
   std::optional<T> try_pop() {
-    const auto peek = [&] {
-      const Node* node = libtm::load(first_);
-      return node != nullptr ? std::optional<T>(std::in_place, node->value) : std::nullopt;
+    const auto copy = [](const Node* node) {
+      return node != nullptr ? std::optional<T>(std::in_place, node->value.get()) : std::nullopt;
     };
-    return detail::take("libtm::queue::try_pop", peek, [&] { remove_first(); });
+    return detail::take(
+        "libtm::queue::try_pop", [&] { return libtm::load(state_->first); }, copy,
+        [&](Node* node) { remove_first(node); });
   }
 
   std::size_t size() const {
     return detail::operate(
-        "libtm::queue::size", [&] { return libtm::load(pushed_) - libtm::load(popped_); },
-        read_only);
+        "libtm::queue::size",
+        [&] { return libtm::load(state_->pushed) - libtm::load(state_->popped); }, read_only);
   }
-  bool empty() const { return libtm::load(first_) == nullptr; }
+  bool empty() const { return libtm::load(state_->first) == nullptr; }
   std::size_t capacity() const { return capacity_; }
 
  private:
-  struct Node : detail::NodeBase<Node, T> {
-    explicit Node(const T& its_value) : value(its_value) {}
+  struct Node : detail::ValueNode<T> {
+    using detail::ValueNode<T>::ValueNode;
 
     Node* following = nullptr;
-    T value;
+  };
+
+  struct State {
+    ~State() {
+      while (first != nullptr)
+        detail::destroy_and_free<Node>(std::exchange(first, first->following));
+    }
+
+    Node* first = nullptr;
+    std::size_t popped = 0;
+    alignas(detail::kApart) Node** end = &first;
+    std::size_t pushed = 0;
+    std::size_t popped_when_seen = 0;
   };
 
   bool has_room() {
-    const std::size_t pushed = libtm::load(pushed_);
-    if (pushed - libtm::load(popped_when_seen_) < capacity_) return true;
-    const std::size_t popped = libtm::load(popped_);
+    const std::size_t pushed = libtm::load(state_->pushed);
+    if (pushed - libtm::load(state_->popped_when_seen) < capacity_) return true;
+    const std::size_t popped = libtm::load(state_->popped);
     if (pushed - popped == capacity_) return false;
-    libtm::store(popped_when_seen_, popped);
+    libtm::store(state_->popped_when_seen, popped);
     return true;
   }
 
   void append(const T& value) {
-    Node* fresh = libtm::create<Node>(value);
-    libtm::store(*libtm::load(end_), fresh);
-    libtm::store(end_, &fresh->following);
-    libtm::store(pushed_, libtm::load(pushed_) + 1);
+    Node* fresh = detail::create_node<Node>(value);
+    libtm::store(*libtm::load(state_->end), fresh);
+    libtm::store(state_->end, &fresh->following);
+    libtm::store(state_->pushed, libtm::load(state_->pushed) + 1);
   }
 
-  void remove_first() {
-    Node* const node = libtm::load(first_);
+  void remove_first(Node * node) {
     if (node == nullptr) return;
     Node* const second = libtm::load(node->following);
-    libtm::store(first_, second);
-    if (second == nullptr) libtm::store(end_, &first_);
-    libtm::store(popped_, libtm::load(popped_) + 1);
+    libtm::store(state_->first, second);
+    if (second == nullptr) libtm::store(state_->end, &state_->first);
+    libtm::store(state_->popped, libtm::load(state_->popped) + 1);
     detail::retire_node(node);
   }
 
-  alignas(detail::kApart) Node* first_ = nullptr;
-  std::size_t popped_ = 0;
-  alignas(detail::kApart) Node** end_ = &first_;
-  std::size_t pushed_ = 0;
-  std::size_t popped_when_seen_ = 0;
+  detail::Contents<State> state_;
   const std::size_t capacity_;
 };
 

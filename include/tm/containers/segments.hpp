@@ -13,15 +13,13 @@ namespace libtm::detail {
 // An array of zeroed slots that grows without moving any: each segment doubles it. A rollback
 // leaves it grown, with zeros there again.
 template <class Slot, unsigned FirstBits>
-class Segments {
+class [[gnu::abi_tag("v2")]] Segments {
  public:
   Segments() = default;
   Segments(const Segments&) = delete;
   Segments& operator=(const Segments&) = delete;
   ~Segments() {
-    // The logs of a transaction that has created the container may still point into them.
-    for (auto& segment : segments_)
-      (tm_in_transaction() != 0 ? tm_retire : std::free)(segment.load());
+    for (auto& segment : segments_) std::free(segment.load());
   }
 
   // Acquire: pairs with try_reach().

@@ -19,23 +19,14 @@
 namespace libtm {
 
 template <class Key, class Value, class Hash = std::hash<Key>, class Equal = std::equal_to<Key>>
-class unordered_map : detail::Container {
+class [[gnu::abi_tag("v2")]] unordered_map {
  public:
   using key_type = Key;
   using mapped_type = Value;
 
   unordered_map() : unordered_map(Hash()) {}
   explicit unordered_map(Hash hash, Equal equal = Equal())
-      : hash_(std::move(hash)), equal_(std::move(equal)) {
-    if (!buckets_.try_reach(0)) throw std::bad_alloc();
-    for (std::size_t index = 0; index <= mask_; ++index) buckets_[index] = end();
-  }
-  ~unordered_map() {
-    for (std::size_t index = 0; index <= mask_; ++index) {
-      for (Node* node = buckets_[index]; node != nullptr && node != end();)
-        detail::destroy_and_free<Node>(std::exchange(node, node->following));
-    }
-  }
+      : hash_(std::move(hash)), equal_(std::move(equal)) {}
 
   std::optional<Value> find(const Key& key) const {
     return detail::operate(
@@ -43,7 +34,7 @@ class unordered_map : detail::Container {
         [&]() -> std::optional<Value> {
           const Node* node = search(key, hash_of(key)).node;
           if (node == end()) return std::nullopt;
-          return std::optional<Value>(std::in_place, detail::value_in(node->value));
+          return std::optional<Value>(std::in_place, node->value.load());
         },
         read_only);
   }
@@ -64,13 +55,13 @@ class unordered_map : detail::Container {
       if (place.node == end()) return false;
       libtm::store(*place.link, libtm::load(place.node->following));
       detail::retire_node(place.node);
-      size_.add(-1);
+      state_->size.add(-1);
       return true;
     });
   }
 
   // It conflicts with every insertion and removal.
-  std::size_t size() const { return size_.total(); }
+  std::size_t size() const { return state_->size.total(); }
   bool empty() const { return size() == 0; }
 
   void clear() {
@@ -79,13 +70,13 @@ class unordered_map : detail::Container {
         for (; node != end(); node = libtm::load(node->following)) detail::retire_node(node);
         libtm::store(bucket, end());
       });
-      size_.clear();
+      state_->size.clear();
     });
   }
 
   // Calls visit(key, value) for each entry that the map had at the call.
   template <class Visit>
-  void for_each(Visit&& visit) const {
+  void for_each(Visit && visit) const {
     libtm::atomically(
         read_only,
         [&] {
@@ -115,13 +106,28 @@ class unordered_map : detail::Container {
   };
   using HashPart = std::conditional_t<kKeepsHash, KeptHash, NoHash>;
 
-  struct Node : detail::NodeBase<Node, Key, Value>, HashPart {
+  struct Node : HashPart, detail::EntryNode<Key, Value> {
     Node(std::size_t its_hash, const Key& its_key, const Value& its_value)
-        : HashPart{its_hash}, key(its_key), value(its_value) {}
+        : HashPart{its_hash}, detail::EntryNode<Key, Value>(its_key, its_value) {}
 
     Node* following = nullptr;
-    Key key;
-    Value value;
+  };
+
+  struct State {
+    State() {
+      if (!buckets.try_reach(0)) throw std::bad_alloc();
+      for (std::size_t index = 0; index <= mask; ++index) buckets[index] = end();
+    }
+    ~State() {
+      for (std::size_t index = 0; index <= mask; ++index) {
+        for (Node* node = buckets[index]; node != nullptr && node != end();)
+          detail::destroy_and_free<Node>(std::exchange(node, node->following));
+      }
+    }
+
+    std::size_t mask = (std::size_t{1} << kFirstBits) - 1;
+    detail::Segments<Node*, kFirstBits> buckets;
+    detail::Count size;
   };
 
   struct Place {
@@ -149,19 +155,20 @@ class unordered_map : detail::Container {
     if constexpr (kKeepsHash) {
       return node.hash;
     } else {
-      return hash_of(node.key);
+      return hash_of(node.key.get());
     }
   }
 
   Place search(const Key& key, std::size_t hash) const {
-    Place place{nullptr, nullptr, hash & libtm::load(mask_), 0};
+    Place place{nullptr, nullptr, hash & libtm::load(state_->mask), 0};
     for (;; place.bucket -= top_bit(place.bucket)) {
-      place.link = &buckets_[place.bucket];
+      place.link = &state_->buckets[place.bucket];
       place.node = libtm::load(*place.link);
       if (place.node != nullptr) break;
     }
     for (; place.node != end(); place.node = libtm::load(*place.link), ++place.passed) {
-      if ((!kKeepsHash || hash_in(*place.node) == hash) && equal_(place.node->key, key)) break;
+      if ((!kKeepsHash || hash_in(*place.node) == hash) && equal_(place.node->key.get(), key))
+        break;
       place.link = &place.node->following;
     }
     return place;
@@ -172,7 +179,7 @@ class unordered_map : detail::Container {
       const std::size_t hash = hash_of(key);
       const Place place = search(key, hash);
       if (place.node == end()) {
-        add(place, libtm::create<Node>(hash, key, value), hash);
+        add(place, detail::create_node<Node>(hash, key, value), hash);
       } else if (assigns) {
         assign(place, value, hash);
       }
@@ -182,9 +189,9 @@ class unordered_map : detail::Container {
 
   void assign(const Place& place, const Value& value, [[maybe_unused]] std::size_t hash) {
     if constexpr (detail::kChangesInPlace<Value>) {
-      libtm::store(place.node->value, value);
+      place.node->value.store(value);
     } else {
-      Node* fresh = libtm::create<Node>(hash, place.node->key, value);
+      Node* fresh = detail::create_node<Node>(hash, place.node->key.get(), value);
       fresh->following = libtm::load(place.node->following);
       libtm::store(*place.link, fresh);
       detail::retire_node(place.node);
@@ -192,22 +199,22 @@ class unordered_map : detail::Container {
   }
 
   void add(const Place& place, Node* fresh, std::size_t hash) {
-    const std::size_t mask = libtm::load(mask_);
+    const std::size_t mask = libtm::load(state_->mask);
     const std::size_t bucket = hash & mask;
     for (std::size_t i = 0; i < kGroup && bucket != place.bucket; ++i)
       move_keys(bucket ^ i, place.bucket ^ i);
-    fresh->following = libtm::load(buckets_[bucket]);
-    libtm::store(buckets_[bucket], fresh);
-    size_.add(1);
+    fresh->following = libtm::load(state_->buckets[bucket]);
+    libtm::store(state_->buckets[bucket], fresh);
+    state_->size.add(1);
     // Without memory the chains just grow longer.
-    if (place.passed >= kLongChain && size() > mask / 4 * 3 && buckets_.try_reach(mask + 1))
-      libtm::store(mask_, 2 * mask + 1);
+    if (place.passed >= kLongChain && size() > mask / 4 * 3 && state_->buckets.try_reach(mask + 1))
+      libtm::store(state_->mask, 2 * mask + 1);
   }
 
   void move_keys(std::size_t bucket, std::size_t ancestor) {
     const std::size_t mask = 2 * top_bit(bucket) - 1;
     Node* taken = end();
-    Node** link = &buckets_[ancestor];
+    Node** link = &state_->buckets[ancestor];
     for (Node* node; (node = libtm::load(*link)) != end();) {
       if ((hash_in(*node) & mask) != bucket) {
         link = &node->following;
@@ -216,20 +223,18 @@ class unordered_map : detail::Container {
       libtm::store(*link, libtm::load(node->following));
       libtm::store(node->following, std::exchange(taken, node));
     }
-    libtm::store(buckets_[bucket], taken);
+    libtm::store(state_->buckets[bucket], taken);
   }
 
   template <class Visit>
   void for_each_chain(Visit visit) const {
-    for (std::size_t index = 0, mask = libtm::load(mask_); index <= mask; ++index) {
-      Node* first = libtm::load(buckets_[index]);
-      if (first != nullptr && first != end()) visit(buckets_[index], first);
+    for (std::size_t index = 0, mask = libtm::load(state_->mask); index <= mask; ++index) {
+      Node* first = libtm::load(state_->buckets[index]);
+      if (first != nullptr && first != end()) visit(state_->buckets[index], first);
     }
   }
 
-  detail::Count size_;
-  std::size_t mask_ = (std::size_t{1} << kFirstBits) - 1;
-  detail::Segments<Node*, kFirstBits> buckets_;
+  detail::Contents<State> state_;
   Hash hash_;
   Equal equal_;
 };

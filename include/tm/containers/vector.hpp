@@ -16,37 +16,30 @@
 namespace libtm {
 
 template <class T>
-class vector : detail::Container {
+class [[gnu::abi_tag("v2")]] vector {
  public:
   using value_type = T;
-
-  vector() = default;
-  ~vector() {
-    if constexpr (!kIsInline) {
-      for (std::size_t index = 0; index < size_; ++index)
-        detail::destroy_and_free<Node>(slots_[index].content);
-    }
-  }
 
   void push_back(const T& value) {
     detail::operate("libtm::vector::push_back", [&] {
       const std::size_t index = size();
-      if (!slots_.try_reach(index)) throw std::bad_alloc();
-      libtm::store(slots_[index].content, content_for(value));
-      libtm::store(slots_[index].is_used, true);
-      libtm::store(size_, index + 1);
+      if (!state_->slots.try_reach(index)) throw std::bad_alloc();
+      libtm::store(state_->slots[index].content, content_for(value));
+      libtm::store(state_->slots[index].is_used, true);
+      libtm::store(state_->size, index + 1);
     });
   }
 
   // Returns what it removes. This and the next two throw std::out_of_range.
   T pop_back() {
-    const auto peek = [&] { return value_at(size() - 1); };
-    return detail::take("libtm::vector::pop_back", peek, [&] { shrink_to(size() - 1); });
+    return detail::take(
+        "libtm::vector::pop_back", [&] { return content_at(size() - 1); }, value_of,
+        [&](const Content& /*last*/) { shrink_to(size() - 1); });
   }
 
   T get(std::size_t index) const {
     return detail::operate(
-        "libtm::vector::get", [&] { return value_at(index); }, read_only);
+        "libtm::vector::get", [&] { return value_of(content_at(index)); }, read_only);
   }
 
   void set(std::size_t index, const T& value) {
@@ -58,7 +51,7 @@ class vector : detail::Container {
     });
   }
 
-  std::size_t size() const { return libtm::load(size_); }
+  std::size_t size() const { return libtm::load(state_->size); }
   bool empty() const { return size() == 0; }
 
   void clear() {
@@ -68,12 +61,7 @@ class vector : detail::Container {
  private:
   static constexpr bool kIsInline = detail::kChangesInPlace<T>;
 
-  struct Node : detail::NodeBase<Node, T> {
-    explicit Node(const T& its_value) : value(its_value) {}
-
-    T value;
-  };
-
+  using Node = detail::ValueNode<T>;
   using Content = std::conditional_t<kIsInline, T, Node*>;
 
   struct Slot {
@@ -81,43 +69,55 @@ class vector : detail::Container {
     bool is_used;
   };
 
+  struct State {
+    ~State() {
+      if constexpr (!kIsInline) {
+        for (std::size_t index = 0; index < size; ++index)
+          detail::destroy_and_free<Node>(slots[index].content);
+      }
+    }
+
+    std::size_t size = 0;
+    alignas(detail::kApart) detail::Segments<Slot, 4> slots;
+  };
+
   static Content content_for(const T& value) {
     if constexpr (kIsInline) {
       return value;
     } else {
-      return libtm::create<Node>(value);
+      return detail::create_node<Node>(value);
     }
   }
 
-  T value_at(std::size_t index) const {
-    const Content content = libtm::load(used_slot(index).content);
+  Content content_at(std::size_t index) const { return libtm::load(used_slot(index).content); }
+
+  static T value_of(const Content& content) {
     if constexpr (kIsInline) {
       return content;
     } else {
-      return content->value;
+      return content->value.get();
     }
   }
 
   void shrink_to(std::size_t count) {
     for (std::size_t index = size(); index-- > count;) {
-      libtm::store(slots_[index].is_used, false);
-      if constexpr (!kIsInline) detail::retire_node(libtm::load(slots_[index].content));
+      libtm::store(state_->slots[index].is_used, false);
+      if constexpr (!kIsInline) detail::retire_node(libtm::load(state_->slots[index].content));
     }
-    libtm::store(size_, count);
+    libtm::store(state_->size, count);
   }
 
   // Whether a segment exists is not transactional, so the size has the last word.
   Slot& used_slot(std::size_t index) const {
     const bool is_used =
-        slots_.reaches(index) ? libtm::load(slots_[index].is_used) : index < size();
+        state_->slots.reaches(index) ? libtm::load(state_->slots[index].is_used) : index < size();
     if (!is_used)
       throw std::out_of_range(
           "libtm: the vector has no such element; check its size() in the same transaction");
-    return slots_[index];
+    return state_->slots[index];
   }
 
-  alignas(detail::kApart) std::size_t size_ = 0;
-  alignas(detail::kApart) detail::Segments<Slot, 4> slots_;
+  detail::Contents<State> state_;
 };
 
 }  // namespace libtm

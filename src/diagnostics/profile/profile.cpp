@@ -89,6 +89,8 @@ void note_commit(Transaction& tx) {
 
 constexpr Hooks kHooks{.rank = rank::profile,
                        .wrap = wrap_access,
+                       .forget = [](Transaction& tx, uintptr_t /*begin*/,
+                                    size_t /*bytes*/) { observers.find(tx)->trail.stop_loading(); },
                        .before_rollback = note_abort,
                        .after_commit = note_commit};
 

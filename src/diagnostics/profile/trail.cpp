@@ -20,6 +20,7 @@ bool is_taken_or_newer(Transaction& tx, const void* address) {
 
 void Trail::clear() {
   steps_.clear();
+  may_load_ = true;
   in_progress_ = nullptr;
 }
 
@@ -65,7 +66,8 @@ const void* Trail::find_on_stripe(Transaction& tx, const uint64_t* stripe) const
 // read's stripe is looked at, for the neighbour that really changed.
 const void* Trail::find_stale_read(Transaction& tx) const {
   const auto has_changed = [&](const Step& step) {
-    return !tx.engine->may_dirty_memory && load_shared(step.address, step.size) != step.bits;
+    return may_load_ && !tx.engine->may_dirty_memory &&
+           load_shared(step.address, step.size) != step.bits;
   };
   const void* stale = nullptr;
   for (const Step& step : steps_) {

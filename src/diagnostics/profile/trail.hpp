@@ -12,6 +12,8 @@ namespace libtm::core::profile {
 class Trail {
  public:
   void clear();
+  // Some of the memory is gone, so no value can be compared.
+  void stop_loading() { may_load_ = false; }
 
   // Around each access.
   void enter(const void* address) { in_progress_ = address; }
@@ -33,6 +35,7 @@ class Trail {
   const void* find_stale_read(Transaction& tx) const;
 
   Log<Step> steps_;
+  bool may_load_ = true;
   const void* in_progress_ = nullptr;
 };
 

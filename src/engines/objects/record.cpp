@@ -8,6 +8,7 @@ constinit PerThread<Opener> openers;
 
 Record& Record::open_for(Transaction& tx) {
   Record*& first = openers.of(tx).first_record;
+  show_all_of(tx);
   Record* record = first;
   while (record == nullptr || !record->try_open()) {
     if (record != nullptr) {
@@ -16,7 +17,7 @@ Record& Record::open_for(Transaction& tx) {
     }
     record = create<Record>(&tx);
     if (record == nullptr) out_of_log_memory();
-    record->enlist();
+    record->enlist(tx);
     record->next_own_ = std::exchange(first, record);
   }
   record->opened_ = 0;
@@ -41,6 +42,26 @@ Locator& Record::add(Cell& cell, tm_version* version) {
 void Record::release_all() const {
   for (Locator* locator : opened()) {
     if (locator->is_written) locator->release();
+  }
+}
+
+void Record::shrink_all_of(Transaction& tx, size_t kept) {
+  Opener* own = openers.find(tx);
+  if (own == nullptr) return;
+  own->index.release();
+  for (Record* record = own->first_record; record != nullptr; record = record->next_own_) {
+    if (record->locators_.size() <= kept || !record->try_open()) continue;
+    Log<Locator*> fewer;
+    for (Locator* locator : record->locators_) {
+      if (fewer.size() < kept && fewer.try_make_room()) {
+        fewer.push_into_room(locator);
+      } else {
+        retire_or_leak(tx, locator);
+      }
+    }
+    std::exchange(record->locators_, fewer).release();
+    record->opened_ = 0;
+    record->unpin();
   }
 }
 

@@ -10,6 +10,7 @@
 
 #include <atomic>
 
+#include "engines/objects/eras.hpp"
 #include "runtime/for_engines.hpp"
 
 namespace libtm::core {
@@ -20,9 +21,6 @@ struct Cell : tm_version {
 
   tm_version* latest;
 };
-
-// Whether the program's slots point to cells. Set when the library loads.
-inline constinit bool slots_hold_cells = false;
 
 // Cells are read and written as any word is, so that nesting, waiting and the profile need know
 // nothing of them. This tells the engine that the next access is of one.
@@ -76,11 +74,15 @@ class alignas(kCacheLine) Record : public Reservation {
   Locator& add(Cell& cell, tm_version* version);
   void release_all() const;
 
+  // Frees the locators of the thread's records beyond the first `kept` of each, once every attempt
+  // that may have seen them has ended. It passes over a record that is pinned.
+  static void shrink_all_of(Transaction& tx, size_t kept);
+
   Transaction& thread;
 
  private:
   std::atomic<Phase> phase_{Phase::aborted};
-  Log<Locator*> locators_;  // never freed, as the record is not
+  Log<Locator*> locators_;
   size_t opened_ = 0;
   Record* next_own_ = nullptr;
 };

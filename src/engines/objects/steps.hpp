@@ -113,7 +113,10 @@ class ObjectSteps {
   }
 
   static void close(Opener& own) {
+    constexpr size_t kMostKept = 256;
+    Transaction& tx = own.record->thread;
     std::exchange(own.record, nullptr)->unpin();
+    if (own.index.size() > 4 * kMostKept) Record::shrink_all_of(tx, kMostKept);
     own.index.clear();
     own.written = 0;
   }
@@ -147,11 +150,24 @@ class ObjectSteps {
     close(*own);
   }
 
+  static bool reads_are_current(Transaction& tx) {
+    return Words::reads_are_current(tx) && are_valid(*openers.find(tx));
+  }
+
+  static void release_memory(Transaction& tx) {
+    Record::shrink_all_of(tx, 0);
+    Record::try_hide_all_of(tx);
+  }
+
  public:
   static constexpr Engine kEngine{
       .begin = begin,
       .commit = commit,
       .rollback = rollback,
+      .reads_are_current = reads_are_current,
+      .forget = forget_values_read,
+      .release_memory = release_memory,
+      .reclaim = sweep_eras,
       .commits_queue = true,
       .is_nonblocking = true,
   };

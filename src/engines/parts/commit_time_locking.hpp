@@ -102,6 +102,7 @@ class CommitTimeLocking {
       .begin = begin,
       .commit = [](Transaction& tx) { commit(tx, [](uint64_t /*version*/) {}); },
       .rollback = [](Transaction& tx) { unlock_unchanged(tx); },
+      .reads_are_current = reads_are_strictly_valid,
   };
 };
 

@@ -57,9 +57,12 @@ bool reads_are_valid(Transaction& tx, IsHarmless is_harmless) {
 }
 
 // For an engine in which any other owner may already be past its own validation.
+inline bool reads_are_strictly_valid(Transaction& tx) {
+  return reads_are_valid(tx, [](LockWord /*word*/) { return false; });
+}
+
 inline void validate_strictly(Transaction& tx) {
-  if (!reads_are_valid(tx, [](LockWord /*word*/) { return false; }))
-    restart(tx, Cause::read_conflict);
+  if (!reads_are_strictly_valid(tx)) restart(tx, Cause::read_conflict);
 }
 
 }  // namespace libtm::core

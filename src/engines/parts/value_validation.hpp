@@ -2,36 +2,22 @@
 // snapshot is an even value of that lock at which everything in its value log held.
 #pragma once
 
+#include <algorithm>
+
 #include "engines/parts/buffered_access.hpp"
 #include "engines/parts/patience.hpp"
 #include "engines/parts/sequence_lock.hpp"
 #include "runtime/for_engines.hpp"
+#include "sets/value_read.hpp"
 
 namespace libtm::core {
 
-// A value that the attempt has read.
-class ValueRead {
- public:
-  ValueRead(const void* address, size_t size, uint64_t bits)
-      : location_(2 * bits_of(address) + size), bits_(bits) {}
-
-  size_t size() const { return location_ & -location_; }
-  const void* address() const { return reinterpret_cast<void*>((location_ - size()) / 2); }
-  uint64_t bits() const { return bits_; }
-
-  bool still_holds() const {
-    if (location_ % 16 == 8) [[likely]]
-      return load_shared(reinterpret_cast<void*>(location_ / 2 - 4), 8) == bits_;
-    return load_shared(address(), size()) == bits_;
-  }
-
- private:
-  uintptr_t location_;  // the address is aligned, so the lowest set bit is the size
-  uint64_t bits_;
-};
-
 // It takes the place of the log of stripes, so the runtime empties and frees it.
 inline LogView<ValueRead> values_read(Transaction& tx) { return LogView<ValueRead>(tx.read_log); }
+
+inline void forget_values_read(Transaction& tx, uintptr_t begin, size_t bytes) {
+  ValueRead::forget(values_read(tx), tx.indexes.reads, begin, bytes);
+}
 
 // `Lock` is a SequenceLock, or has the same sample(), wait_until_even() and try_begin_write().
 template <auto& Lock>
@@ -46,6 +32,13 @@ class ValueValidation {
   static void validate(Transaction& tx) {
     if (Lock.sample() == tx.snapshot) return;
     for (Patience patience; !try_validate(tx);) patience.spend(tx, Cause::read_conflict);
+  }
+
+  static bool reads_are_current(Transaction& tx) {
+    const uint64_t sequence = Lock.wait_until_even();
+    return std::ranges::all_of(values_read(tx), [&](const ValueRead& read) {
+      return read.still_holds() && Lock.sample() == sequence;
+    });
   }
 
   // Returns with the lock held and the reads valid, or restarts.

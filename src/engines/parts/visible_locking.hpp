@@ -30,17 +30,17 @@ class VisibleLocking {
   // For the holder of the stripe's lock word.
   static Transaction* first_reader_of(const Transaction& tx, const uint64_t* stripe) {
     fence_after_load();
-    for (Transaction* other : registry.all()) {
-      if (other != &tx && Readers::holds(*other, stripe - tx.stripes)) return other;
+    for (Transaction& other : registry.threads()) {
+      if (&other != &tx && Readers::holds(other, stripe - tx.stripes)) return &other;
     }
     return nullptr;
   }
 
   // One pass is enough: whoever shows its bit later finds the lock word, and waits.
   [[gnu::noinline]] static void wait_for_readers(Transaction& tx, uint64_t* stripe) {
-    for (Transaction* other : registry.all()) {
-      const auto is_released = [&] { return !Readers::holds(*other, stripe - tx.stripes); };
-      if (other != &tx && !is_released()) Readers::contend(tx, *other, stripe, is_released);
+    for (Transaction& other : registry.threads()) {
+      const auto is_released = [&] { return !Readers::holds(other, stripe - tx.stripes); };
+      if (&other != &tx && !is_released()) Readers::contend(tx, other, stripe, is_released);
     }
   }
 

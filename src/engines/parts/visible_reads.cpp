@@ -57,10 +57,10 @@ void yield_to_readers(Transaction& tx) {
   Casualties casualties(shown.find(tx)->effort());
   Rival last_reader;
   const uint64_t* contested = nullptr;
-  for (Transaction* other : registry.all()) {
-    const Rival reader = present_attempt_of(*other);
-    const Shown* theirs = shown.find(*other);
-    if (other == &tx || theirs == nullptr || reader.attempt.activity() != Activity::running)
+  for (Transaction& other : registry.threads()) {
+    const Rival reader = present_attempt_of(other);
+    const Shown* theirs = shown.find(other);
+    if (&other == &tx || theirs == nullptr || reader.attempt.activity() != Activity::running)
       continue;
     if (const uint64_t conflicts = conflicts_with(tx, *theirs, contested)) {
       casualties.add(theirs->effort(), conflicts);

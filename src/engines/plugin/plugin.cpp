@@ -18,6 +18,7 @@ constexpr size_t kMostStateBytes = size_t{1} << 30;
 constinit tm_engine plugin{};
 constinit tm_attempt attempts[kMaxThreads] = {};  // written once each, so they may share lines
 alignas(kCacheLine) constinit Signal attempt_ended;
+[[gnu::tls_model("initial-exec")]] constinit thread_local bool logs_may_dangle = false;
 
 tm_attempt* attempt_of(const Transaction& tx) { return &attempts[tx.number - 1]; }
 
@@ -42,12 +43,23 @@ void wait_for_plugin(tm_attempt* attempt, bool (*is_over)(tm_attempt*)) {
 
 // ---- What the runtime calls ----
 
+// The plugin's own logs may point to memory that is gone, so it must not use them again.
+void restart_if_logs_dangle(Transaction& tx) {
+  if (logs_may_dangle) restart(tx, Cause::irrevocable);
+}
+
+void forget(Transaction& tx, uintptr_t begin, size_t /*bytes*/) {
+  if (!is_in_deeper_frame(tx, reinterpret_cast<void*>(begin))) logs_may_dangle = true;
+}
+
 uint64_t read(Transaction& tx, const void* address, size_t size) {
+  restart_if_logs_dangle(tx);
   if (is_in_deeper_frame(tx, address)) return load_shared(address, size);
   return plugin.read(attempt_of(tx), address, size);
 }
 
 void write(Transaction& tx, void* address, uint64_t bits, size_t size) {
+  restart_if_logs_dangle(tx);
   plugin.write(attempt_of(tx), address, Lane(nullptr, size).extract(bits), size);
 }
 
@@ -69,6 +81,7 @@ void begin(Transaction& tx) {
   if (!try_take_turn(tx)) return begin_again_in_turn(tx);
   if (attempt_of(tx)->state == nullptr) prepare(*attempt_of(tx));
   use(tx, plugin.defers_writes ? kDeferring : kImmediate);
+  logs_may_dangle = false;
   plugin.begin(attempt_of(tx));
 }
 
@@ -80,6 +93,7 @@ void commit(Transaction& tx) {
       write(tx, location, by.apply(read(tx, location, by.size()), operand), by.size());
     });
   }
+  restart_if_logs_dangle(tx);
   plugin.commit(attempt_of(tx));
   attempt_ended.notify_all();
 }
@@ -98,6 +112,7 @@ constexpr Engine kPluginEngine{
     .begin = begin,
     .commit = commit,
     .rollback = rollback,
+    .forget = forget,
     .may_dirty_memory = true,
     .may_read_old_values = true,
 };

@@ -82,13 +82,13 @@ void forget_reads(Transaction& tx) {
 void invalidate_readers(Transaction& tx) {
   full_fence();
   BloomFilter& updated = filters.find(tx)->updates;
-  for (Transaction* other : registry.all()) {
-    const Filters* theirs = filters.find(*other);
+  for (Transaction& other : registry.threads()) {
+    const Filters* theirs = filters.find(other);
     if (theirs == nullptr || !theirs->has_reads.load(std::memory_order_relaxed)) continue;
     if (updated.empty()) {
       for_each_updated_address(tx, [&](const void* address) { updated.insert(address); });
     }
-    if (updated.intersects(theirs->reads, intersection)) other->presence.alarm.raise();
+    if (updated.intersects(theirs->reads, intersection)) other.presence.alarm.raise();
   }
   updated.clear();
 }
@@ -149,6 +149,7 @@ extern constinit const Engine kReduxCtiEngine{
     .begin = begin,
     .commit = commit,
     .rollback = rollback,
+    .reads_are_current = [](Transaction& tx) { return !is_invalidated(tx); },
     .commits_queue = true,
 };
 

@@ -114,6 +114,7 @@ extern constinit const Engine kReduxTsEngine{
     .begin = begin,
     .commit = commit,
     .rollback = rollback,
+    .reads_are_current = reads_are_valid,
     .commits_queue = true,
 };
 

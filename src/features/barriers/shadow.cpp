@@ -36,8 +36,8 @@ void Shadow::uncover(Transaction& tx) { unwrap_accesses(tx, rank::barriers); }
 
 void Shadow::catch_up(Transaction& tx) {
   uncover(tx);
-  for (const Read& read : reads_) {
-    if (load_shared(read.address, read.size) != read.bits) restart(tx, Cause::read_conflict);
+  for (const ValueRead& read : reads_) {
+    if (!read.still_holds()) restart(tx, Cause::read_conflict);
   }
   tx.presence.become(Activity::running);
   if (!writes_through_) {
@@ -55,7 +55,13 @@ bool Shadow::hides_private_write(const Transaction& tx) const {
   return std::ranges::any_of(writes_, is_private) || std::ranges::any_of(tx.updates, is_private);
 }
 
+void Shadow::forget(uintptr_t begin, size_t bytes) {
+  ValueRead::forget(reads_, index_of_reads_, begin, bytes);
+  writes_.forget(begin, bytes);
+}
+
 void Shadow::clear() {
+  index_of_reads_.release();
   constexpr size_t kMostKept = 1 << 14;
   if (reads_.size() > kMostKept) reads_.release();
   if (writes_.size() > kMostKept) writes_.release();
@@ -73,7 +79,7 @@ uint64_t Shadow::read(Transaction& tx, const void* address, size_t size) {
   return writes_.read(address, size, [&] {
     const uint64_t bits = tx.access->read(&tx, address, size);
     const bool has_own_bytes = writes_through_ && writes_.find(Lane(address, size).word) != nullptr;
-    append(reads_, {address, has_own_bytes ? load_shared(address, size) : bits, size});
+    append(reads_, {address, size, has_own_bytes ? load_shared(address, size) : bits});
     return bits;
   });
 }

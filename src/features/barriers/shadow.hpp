@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "runtime/descriptor/transaction.hpp"
+#include "sets/value_read.hpp"
 
 namespace libtm::core {
 
@@ -23,6 +24,7 @@ class Shadow {
   // Once the barrier has opened: uncovers, and restarts or gives the engine the writes.
   void catch_up(Transaction& tx);
 
+  void forget(uintptr_t begin, size_t bytes);
   void clear();
 
   // Whether it has written or reduced a local variable, which the thread may go on to use plainly.
@@ -32,14 +34,9 @@ class Shadow {
   void write(Transaction& tx, void* address, uint64_t bits, size_t size);
 
  private:
-  struct Read {
-    const void* address;
-    uint64_t bits;
-    size_t size;
-  };
-
   bool writes_through_ = false;
-  Log<Read> reads_;
+  Log<ValueRead> reads_;
+  LogIndex index_of_reads_;
   UpdateSet writes_;
 };
 

@@ -33,9 +33,11 @@ bool can_run_ahead(const Transaction& tx) {
 bool must_unwind(const Transaction& tx) { return (tx.flags & TM_FLAG_DESTRUCTORS) != 0; }
 
 bool has_commit_callback(const Transaction& tx) {
-  return std::ranges::any_of(tx.actions, [](const Action& action) {
-    return action.kind == Action::Kind::on_commit || action.kind == Action::Kind::destroy_on_commit;
-  });
+  return tx.leftovers != nullptr || std::ranges::any_of(tx.actions, [](const Action& action) {
+           using enum Action::Kind;
+           return action.kind == on_commit || action.kind == destroy_on_commit ||
+                  action.kind == release_on_commit;
+         });
 }
 
 void mark_inside(Transaction& tx) {
@@ -56,6 +58,8 @@ constinit const Hooks Speculation::kHooks{
           if (tx.is_provisional() && !tx.is_diverted()) speculation_of(tx)->end_inner();
         },
     .wrap = Shadow::wrap,
+    .forget = [](Transaction& tx, uintptr_t begin,
+                 size_t bytes) { speculations.find(tx)->shadow_.forget(begin, bytes); },
     .before_restart =
         [](Transaction& tx, Cause cause) {
           if (tx.is_provisional()) speculation_of(tx)->after_rollback(cause);

@@ -1,4 +1,4 @@
-// Objects of plain bytes. A tm_object is a block that holds its slot, or else is its cell.
+// Objects of plain bytes. A tm_object is its cell.
 #include <tm/access.h>
 
 #include <cstring>
@@ -23,9 +23,8 @@ class Slot {
     if (object == nullptr) misuse("%s of null; check the result of tm_object_new", function);
   }
 
-  tm_version** address() {
-    return slots_hold_cells ? &object_ : reinterpret_cast<tm_version**>(object_);
-  }
+  tm_version** address() { return &object_; }
+  Cell& cell() { return *static_cast<Cell*>(object_); }
   tm_version& latest() { return *tm_version_in(address()); }
 
  private:
@@ -37,18 +36,14 @@ tm_version* new_version(size_t size) {
   void* block =
       size <= PTRDIFF_MAX - sizeof(tm_version) ? tm_malloc(sizeof(tm_version) + size) : nullptr;
   if (block == nullptr) return nullptr;
-  return new (block) tm_version{{free_retiree, nullptr}, size, 0, 0, nullptr, 0, 0};
+  return new (block) tm_version{{free_retiree, nullptr}, size, 0, 0, 0, 0, 0};
 }
 
 void* new_object(tm_version* first) {
-  if (!slots_hold_cells) {
-    void* block = tm_malloc(sizeof(void*));
-    return block != nullptr ? new (block) tm_version*(first) : nullptr;
-  }
   Transaction* tx = current_if_inside();
   Cell* cell = tx == nullptr || tx->actions.try_make_room() ? new_cell(first) : nullptr;
   if (tx != nullptr && cell != nullptr)
-    add_action(*tx, {Action::Kind::allocated, cell, retire_cell, sizeof *cell});
+    add_action(*tx, {Action::Kind::allocated, cell, free_cell, sizeof *cell});
   return cell;
 }
 
@@ -57,14 +52,9 @@ void free_inside(tm_object* object) {
   Slot slot(object, "tm_object_free");
   tm_version& latest = slot.latest();
   // So that no write replaces it meanwhile.
-  tm_version** const word = slots_hold_cells ? &cell_in_hand->latest : slot.address();
-  TM_WRITE_BY_(&tx, *word, &latest);
-  if (!tx.engine->is_nonblocking) {
-    tm_free(&latest);
-    return tm_free(object);
-  }
+  TM_WRITE_BY_(&tx, word_in(slot.cell()), &latest);
   retire_on_commit(tx, latest);
-  retire_on_commit(tx, **slot.address());
+  retire_on_commit(tx, slot.cell());
 }
 
 int swap_inside(std::span<const tm_swap> swaps) {

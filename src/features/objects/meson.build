@@ -1,1 +1,1 @@
-tm_sources += files('interface.cpp', 'versions.cpp')
+tm_sources += files('changes.cpp', 'interface.cpp', 'versions.cpp')

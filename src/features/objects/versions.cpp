@@ -3,6 +3,7 @@
 #include <tm/access.h>
 
 #include "runtime/memory/actions.hpp"
+#include "runtime/memory/lifetimes.hpp"
 #include "runtime/threads/registry.hpp"
 
 using namespace libtm::core;
@@ -14,17 +15,31 @@ uint64_t mark_of(const Transaction& tx) {
   return tx.presence.status().attempts() * (kMaxThreads + 1) + tx.number;
 }
 
-void destroy(void* version) {
-  tm_retiree& retiree = static_cast<tm_version*>(version)->retiree;
-  retiree.destroy(&retiree);
+// A constructor may run before the library's.
+bool uses_eras() {
+  const Engine* engine = chosen_engine.load(std::memory_order_relaxed);  // the gate orders it
+  return engine != nullptr && engine->is_nonblocking;
 }
 
 Cell& cell_in(tm_version* const* slot) { return *static_cast<Cell*>(*slot); }
 
-tm_version** word_of(tm_version* const* slot) {
-  if (!slots_hold_cells) return const_cast<tm_version**>(slot);
-  cell_in_hand = &cell_in(slot);
-  return &cell_in_hand->latest;
+void destroy_cell(tm_retiree* part) {
+  Cell& cell = *reinterpret_cast<Cell*>(part);
+  tm_version* const latest = peek(cell);
+  free_cell(&cell);
+  tm_drop_version(latest);
+}
+
+tm_version* latest_in(Transaction& tx, Cell& cell) {
+  tm_version* const version = TM_READ_BY_(&tx, word_in(cell));
+  // Such a read has bypassed the engine.
+  const bool is_raw =
+      tx.is_diverted() && tx.discarded_writes.find(bits_of(&cell.latest)) == nullptr;
+  return is_raw ? peek(cell) : version;
+}
+
+bool try_use(Transaction& tx, tm_version& version) {
+  return !is_counted(version) || is_from_attempt(tx, version) || try_pin(tx, version);
 }
 
 }  // namespace
@@ -39,19 +54,27 @@ Cell* new_cell(tm_version* first) {
   auto* cell = allocate_zeroed<Cell>(1);
   if (cell == nullptr) return nullptr;
   cell->retiree.destroy = free_retiree;
-  cell->born = first->born = present_era();
+  cell->born = first->born = uses_eras() ? present_era() : 0;
   cell->latest = first;
   return cell;
 }
 
-// Its memory may become a word of the program's.
-void retire_cell(void* cell) {
-  cell_in_hand = nullptr;
-  retire_in_era(*static_cast<tm_version*>(cell));
+void free_cell(void* cell) {
+  cell_in_hand = nullptr;  // its memory may become a word of the program's
+  static_cast<Cell*>(cell)->retiree.destroy = free_retiree;
+  uses_eras() ? retire_in_era(*static_cast<Cell*>(cell)) : free(cell);
+}
+
+tm_version*& word_in(Cell& cell) {
+  cell_in_hand = &cell;
+  return cell.latest;
 }
 
 void retire_on_commit(Transaction& tx, tm_version& version) {
-  if (!tx.engine->is_nonblocking) return tm_retire_on_commit(&version.retiree, version.bytes);
+  if (is_counted(version)) return add_action(tx, {Action::Kind::release_on_commit, &version});
+  if (!uses_eras())
+    return tm_retire_on_commit(&version.retiree, std::atomic_ref(version.bytes).load());
+  prepare_for_unloading();
   add_action(tx, {Action::Kind::on_commit, &version,
                   [](void* unlinked) { retire_in_era(*static_cast<tm_version*>(unlinked)); }});
 }
@@ -59,54 +82,58 @@ void retire_on_commit(Transaction& tx, tm_version& version) {
 }  // namespace libtm::core
 
 int tm_start_versions(tm_version** slot, tm_version* first) {
-  *slot = slots_hold_cells ? new_cell(first) : first;
+  *slot = new_cell(first);
   return *slot != nullptr ? 1 : 0;
 }
 
-tm_version* tm_latest_version(tm_version* const* slot) {
-  return slots_hold_cells ? peek(cell_in(slot)) : *slot;
-}
+tm_version* tm_latest_version(tm_version* const* slot) { return peek(cell_in(slot)); }
 
 tm_version* tm_version_in(tm_version* const* slot) {
   Transaction& tx = Transaction::from(tm_current);
-  tm_version** const word = word_of(slot);
-  tm_version* const version = TM_READ_BY_(&tx, *word);
-  // Such a read has bypassed the engine.
-  const bool is_raw = tx.is_diverted() && tx.discarded_writes.find(bits_of(word)) == nullptr;
-  return is_raw && slots_hold_cells ? peek(cell_in(slot)) : version;
+  for (;;) {
+    tm_version* const version = latest_in(tx, cell_in(slot));
+    if (try_use(tx, *version)) return version;
+    if (!tx.is_diverted()) restart(tx, Cause::read_conflict);
+  }
 }
 
 void tm_install_version(tm_version** slot, tm_version* fresh) {
   Transaction& tx = Transaction::from(tm_current);
-  tm_version* const old = tm_version_in(slot);
-  fresh->attempt = mark_of(tx);
-  fresh->action = tx.actions.size();
-  fresh->original = is_from_attempt(tx, *old) ? old->original : old;
-  fresh->born = present_era();
+  tm_version* const old = latest_in(tx, cell_in(slot));
+  tm_adopt_version(fresh);
   retire_on_commit(tx, *old);
-  TM_WRITE_BY_(&tx, *word_of(slot), fresh);
-}
-
-int tm_is_own_version(const tm_version* version) {
-  const Transaction& tx = Transaction::from(tm_current);
-  const size_t first_action = tx.savepoints.empty() ? 0 : tx.savepoints.back().first_action;
-  return is_from_attempt(tx, *version) && version->action >= first_action && !tx.is_diverted() ? 1
-                                                                                               : 0;
+  TM_WRITE_BY_(&tx, word_in(cell_in(slot)), fresh);
 }
 
 void tm_abandon_versions(tm_version* const* slot) {
-  Transaction* tx = current_if_inside();
-  tm_version* const latest = tm_latest_version(slot);
-  if (slots_hold_cells) {
-    tx != nullptr ? add_action(*tx, {Action::Kind::cancelled, *slot, retire_cell})
-                  : retire_cell(*slot);
-  }
-  if (tx != nullptr && is_from_attempt(*tx, *latest)) {
-    // Either outcome destroys all the others.
-    retire_on_commit(*tx, *latest);
-    return tm_destroy_on_abort(destroy, latest->original);
-  }
-  const bool has_had_others = latest->attempt != 0;
-  destroy(latest);
-  if (has_had_others) tm_destroy_retirees();
+  cell_in(slot).retiree.destroy = destroy_cell;
+  tm_abandon(&cell_in(slot).retiree);
+}
+
+// mvcc shows it to no snapshot up to this attempt's.
+void tm_adopt_version(tm_version* version) {
+  const Transaction& tx = Transaction::from(tm_current);
+  version->attempt = mark_of(tx);
+  version->action = tx.actions.size();
+  version->born = uses_eras() ? present_era() : tx.snapshot + 1;
+}
+
+void tm_use_version(tm_version* version) {
+  Transaction& tx = Transaction::from(tm_current);
+  if (!try_use(tx, *version)) restart(tx, Cause::read_conflict);
+}
+
+void tm_retire_version(tm_version* version) {
+  retire_on_commit(Transaction::from(tm_current), *version);
+}
+
+void tm_drop_version(tm_version* version) {
+  if (!is_counted(*version) || remove_user(*version)) version->retiree.destroy(&version->retiree);
+}
+
+// Only if a commit has unlinked it can another attempt still try to pin it.
+void tm_free_version(tm_version* version) {
+  if (version->died == 0) return free(version);
+  version->retiree.destroy = free_retiree;
+  uses_eras() ? retire_in_era(*version) : tm_retire(version);
 }

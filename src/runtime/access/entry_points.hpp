@@ -3,6 +3,7 @@
 #include "runtime/access/detours.hpp"
 #include "runtime/data/frames.hpp"
 #include "runtime/descriptor/failures.hpp"
+#include "runtime/threads/quiescence.hpp"
 
 namespace libtm::core {
 
@@ -15,6 +16,13 @@ template <WriteFunction Write>
   if (!try_write_to_frames(tx, address, bits, size)) Write(tx, address, bits, size);
 }
 
+template <ReadFunction Read>
+[[gnu::noinline, gnu::cold]] uint64_t validate_and_read(Transaction& tx, const void* address,
+                                                        size_t size) {
+  validate_on_request(tx);
+  return Read(tx, address, size);
+}
+
 enum class Writes { buffered, in_place };
 
 // Makes entry points from an engine's read and write. A write to a stack frame deeper than the
@@ -23,8 +31,12 @@ template <ReadFunction Read, WriteFunction Write>
 constexpr Access access_of(uint32_t inline_paths = 0, Writes writes = Writes::buffered) {
   return {
       .paths = inline_paths | TM_PATH_LOCAL_WRITE,
-      .read = [](tm_thread* self, const void* address,
-                 size_t size) { return Read(Transaction::from(self), address, size); },
+      .read =
+          [](tm_thread* self, const void* address, size_t size) {
+            if ((self->paths & kAskedToValidate) != 0) [[unlikely]]
+              return validate_and_read<Read>(Transaction::from(self), address, size);
+            return Read(Transaction::from(self), address, size);
+          },
       .write =
           [](tm_thread* self, void* address, uint64_t bits, size_t size) {
             Transaction& tx = Transaction::from(self);

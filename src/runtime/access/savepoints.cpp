@@ -39,6 +39,7 @@ void close_savepoint(Transaction& tx) {
   tx.savepoints.pop();
   if (!tx.savepoints.empty()) return;
   tx.changes.clear();
+  tx.indexes.changes.truncate(0);
   set_detours(tx, tx.detours & ~Transaction::kSavepoints);
 }
 
@@ -50,6 +51,7 @@ void revert_changes(Transaction& tx) {
                                   change.word < savepoint.point.checkpoint.stack_pointer;
     if (!is_in_dead_frame) revert(tx, change);
   }
+  tx.indexes.changes.truncate(savepoint.first_change);
 }
 
 }  // namespace libtm::core

@@ -44,6 +44,8 @@ void release_logs(Transaction& tx) {
   free(std::exchange(tx.sums, nullptr));
   tx.mirrors.release();
   tx.discarded_writes.release();
+  tx.pins.release();
+  if (const auto release = chosen_engine.load()->release_memory) release(tx);
 }
 
 }  // namespace libtm::core

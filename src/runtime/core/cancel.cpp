@@ -7,16 +7,22 @@
 #include "runtime/core/rollback.hpp"
 #include "runtime/descriptor/failures.hpp"
 #include "runtime/memory/actions.hpp"
+#include "runtime/memory/lifetimes.hpp"
 #include "runtime/memory/reclamation.hpp"
 
 namespace libtm::core {
 
 void return_to_savepoint(Transaction& tx) {
   const Savepoint savepoint = tx.savepoints.back();
+  if (!can_undo_actions(tx, savepoint.first_action)) {
+    tx.flags |= Transaction::kKeepsBackups;
+    restart(tx, Cause::nesting);
+  }
   revert_changes(tx);
   // Where the undo log is all that knows of the writes, nothing need remember the cancelled ones.
   const bool is_forgotten = (tx.backend().paths & TM_PATH_PLAIN_WRITE) != 0;
   if (is_forgotten) tx.undo().truncate(std::min(savepoint.first_undo, tx.undo().size()));
+  tx.indexes.undo.truncate(tx.undo().size());
   cancel_actions(tx, savepoint.first_action, is_forgotten);
   close_savepoint(tx);
 }
@@ -37,6 +43,7 @@ void cancel(Transaction& tx) {
     call_hooks<&Hooks::cancelled>(tx);
     tx.conflicts = 0;
     become_idle(tx);
+    destroy_leftovers_aside(tx, unregistered_thread);
     limit_backlog(tx);
     return_to(tx, tx.start, TM_CANCELLED);
   }

@@ -5,7 +5,9 @@
 #include "runtime/core/shortcut.hpp"
 #include "runtime/descriptor/hooks.hpp"
 #include "runtime/memory/actions.hpp"
+#include "runtime/memory/lifetimes.hpp"
 #include "runtime/memory/reclamation.hpp"
+#include "runtime/threads/quiescence.hpp"
 
 namespace libtm::core {
 namespace {
@@ -25,16 +27,19 @@ void pass_turn(Transaction& tx) {
   if (tx.sequencer != nullptr) pass_turn(tx);  // inside the gate, which a fork waits for
   if ((tx.flags & Transaction::kHasChores) != 0) call_hooks<&Hooks::committed>(tx);
   leave_gate(tx);
+  unpin_all(tx);
+  tx.indexes.release();
   tx.conflicts = 0;
   if ((tx.flags & Transaction::kClosedGate) != 0) tx.counters[Event::commits_isolated].add();
   bool is_quiet = tx.engine->runs_alone;
   if (!is_quiet && gate.is_privatizing()) {
-    gate.quiesce_after_commit();
+    quiesce_after_commit();
     is_quiet = true;
   }
   if ((tx.flags & Transaction::kHasChores) == 0) return;
   call_hooks<&Hooks::after_commit>(tx);
-  if (!tx.actions.empty()) run_commit_actions(tx, is_quiet || nobody_can_read_unlinked());
+  if (!tx.actions.empty() || tx.leftovers != nullptr)
+    run_commit_actions(tx, is_quiet || nobody_can_read_unlinked());
 }
 
 [[gnu::noinline]] void prepare_long_end(Transaction& tx) {

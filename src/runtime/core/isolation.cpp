@@ -11,10 +11,10 @@ namespace libtm::core {
 // The undo log and the pending reductions carry over, so it can still be cancelled.
 bool try_go_on_alone(Transaction& tx) {
   if (tx.state != State::concurrent || tx.is_diverted() || tx.is_provisional()) return false;
-  if (tx.engine->may_go_on_alone == nullptr) return false;
+  if (!tx.engine->may_dirty_memory || tx.engine->reads_are_current == nullptr) return false;
   take_turn(tx);
   if (!gate.try_close_from_inside(tx.presence)) return false;
-  if (!tx.engine->may_go_on_alone(tx)) {
+  if (!tx.engine->reads_are_current(tx)) {
     gate.open();
     return false;
   }

@@ -8,6 +8,7 @@
 #include "runtime/access/discarding.hpp"
 #include "runtime/core/attempt.hpp"
 #include "runtime/memory/actions.hpp"
+#include "runtime/memory/lifetimes.hpp"
 #include "runtime/ordering/turns.hpp"
 #include "runtime/threads/rivals.hpp"
 
@@ -30,6 +31,8 @@ void forget_attempt(Transaction& tx, Cause cause) {
   tx.last_cause = cause;
   run_abort_callbacks(tx);
   release_blocks_after_abort(tx);
+  unpin_all(tx);
+  tx.indexes.release();
   tx.flags =
       (tx.flags & ~(Transaction::kClosedGate | Transaction::kRounds)) | Transaction::kRetried;
   tx.depth = 1;
@@ -42,7 +45,7 @@ void pause_before_retry(Transaction& tx, Cause cause) {
   if (cause == Cause::killed && winner.tx == nullptr) winner = killer_of(tx);
   if (tx.engine->is_nonblocking) winner = {};
   const Backoff backoff = tx.engine->waits_for_winners ? Backoff::wait_winner : settings.backoff;
-  if (cause == Cause::check) return;
+  if (cause == Cause::check || cause == Cause::nesting) return;
   if (cause == Cause::restart) {
     if (tx.sequencer != nullptr) tx.sequencer->restarted(tx.ticket);
     // The program may be polling for a commit by a thread that needs this core.
@@ -86,6 +89,7 @@ void restart(Transaction& tx, Cause cause) {
   }
   call_hooks<&Hooks::intercept>(tx, cause, nullptr);
   roll_back(tx, cause);
+  destroy_leftovers_aside(tx, unregistered_thread);
   call_hooks<&Hooks::before_restart>(tx, cause);
   if (cause == Cause::memory) release_logs(tx);
   if (cause == Cause::read_only) tx.flags &= ~TM_FLAG_READ_ONLY;

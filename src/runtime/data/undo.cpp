@@ -33,6 +33,7 @@ void make_room_in_undo_log(Transaction& tx) {
   // An irrevocable transaction keeps the log only so that misuse can be undone.
   if (!tx.is_irrevocable() || tx.undo().empty()) out_of_log_memory();
   tx.undo().clear();
+  tx.indexes.undo.truncate(0);
 }
 
 void write_to_engine(Transaction& tx, void* address, uint64_t bits, size_t size) {

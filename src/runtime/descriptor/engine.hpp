@@ -45,10 +45,19 @@ struct Engine {
   // Releases what the attempt holds. The undo log has been applied by then.
   void (*rollback)(Transaction&) = nullptr;
 
-  // For an engine that writes in place, while no other attempt runs: whether all that the attempt
-  // has read is still current. If so, it lets go with rollback(), keeps its writes, and goes on
-  // alone. May be null, and then it restarts to run alone.
-  bool (*may_go_on_alone)(Transaction&) = nullptr;
+  // Whether all that the attempt has read is still current. It never rolls back. May be null.
+  // If no other attempt runs, one that `may_dirty_memory` can then let go with rollback(), keep its
+  // writes, and go on alone.
+  bool (*reads_are_current)(Transaction&) = nullptr;
+
+  // For an engine whose own logs point to data; see runtime/memory/forgetting.hpp. May be null.
+  void (*forget)(Transaction&, uintptr_t begin, size_t bytes) = nullptr;
+
+  // Between attempts: frees what the engine keeps for the thread. May be null.
+  void (*release_memory)(Transaction&) = nullptr;
+
+  // For an engine that reclaims versions in its own way: frees those that are safe. May be null.
+  void (*reclaim)() = nullptr;
 
   // In the child of a fork: forgets what other threads held outside the gate. May be null.
   void (*after_fork)() = nullptr;

@@ -18,7 +18,10 @@ inline void restart_if_killed(Transaction& tx) {
     restart(tx, Cause::killed);
 }
 
-inline void undo_writes(Transaction& tx) { undo_all(tx.undo(), tx.start.checkpoint.stack_pointer); }
+inline void undo_writes(Transaction& tx) {
+  undo_all(tx.undo(), tx.start.checkpoint.stack_pointer);
+  tx.indexes.undo.truncate(0);
+}
 
 // ---- Logs and sets of a running attempt ----
 

@@ -27,6 +27,8 @@ struct Hooks {
   // After wrap_accesses(), and whenever the entry points behind the feature change: its own, which
   // go on to Transaction::behind[rank].
   Access (*wrap)(Transaction&, const Access& behind) = nullptr;
+  // For a feature that wraps the attempt's accesses; see runtime/memory/forgetting.hpp.
+  void (*forget)(Transaction&, uintptr_t begin, size_t bytes) = nullptr;
   // Whether a thread may be waiting for a change to any of these bytes.
   bool (*is_watched)(uintptr_t begin, size_t bytes) = nullptr;
   // Before restart(), rerun() with that access, or TM_CANCEL. It may leave, and call that later.

@@ -80,6 +80,10 @@ class alignas(kCacheLine) Presence {
   std::atomic<uint64_t> killer{0};  // see runtime/threads/rivals.hpp
   std::atomic<const uint64_t*> contested_stripe{nullptr};
   std::atomic<uint64_t> blocked_in{0};  // the status of an attempt that is not worth waiting for
+  // See wait_for_stale_readers(): the epoch before its latest validation, and when it may be asked
+  // for another.
+  std::atomic<uint64_t> validated_in{0};
+  std::atomic<uint64_t> validates_again_ns{0};
   Contender contender;
 };
 

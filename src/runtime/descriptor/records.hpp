@@ -1,11 +1,15 @@
 // The entries of a descriptor's logs.
 #pragma once
 
+#include <tm/object.h>
+
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 
 #include "platform/cpu/checkpoint.hpp"
 #include "sets/log.hpp"
+#include "sets/log_index.hpp"
 
 namespace libtm::core {
 
@@ -43,6 +47,18 @@ struct Change {
   uint64_t kinds = 0;
 };
 
+// For memory that ceases to exist during an attempt; see runtime/memory/forgetting.hpp.
+struct LogIndexes {
+  bool are_in_use() const { return undo.is_in_use() || changes.is_in_use() || reads.is_in_use(); }
+  void release() {
+    for (LogIndex* index : {&undo, &changes, &reads}) index->release();
+  }
+
+  LogIndex undo;
+  LogIndex changes;
+  LogIndex reads;  // for an engine that validates by value
+};
+
 // Work for when the outcome is known.
 struct Action {
   enum class Kind {
@@ -54,6 +70,8 @@ struct Action {
     on_abort,
     destroy_on_commit,  // once no other attempt can read the object
     retire_on_commit,   // a tm_retiree
+    release_on_commit,  // a counted tm_version
+    changed_in_place,   // a version that only a cancel from before action number `bytes` can undo
     destroy_on_abort,   // as a part of the attempt that is undone
     spent,
   };
@@ -64,22 +82,14 @@ struct Action {
   size_t bytes = 0;                   // and its size, or a retiree's
 };
 
+// Freed blocks and retirees that wait together.
 struct Batch {
   bool empty() const { return bytes == 0; }
 
-  void add(tm_retiree& retiree) {
-    retiree.next = first_retiree;
-    first_retiree = &retiree;
-    if (retiree.next == nullptr) last_retiree = &retiree;
-    ++count;
-  }
-
   Log<void*> blocks;
-  tm_retiree* first_retiree = nullptr;
-  tm_retiree* last_retiree = nullptr;
-  size_t count = 0;  // of both
+  tm_retiree* retirees = nullptr;
   size_t bytes = 0;
-  uint64_t epoch = 0;  // of the gate; the blocks were unlinked before it
+  uint64_t epoch = 0;  // of the gate; they were unlinked before it
   Batch* next = nullptr;
 };
 
@@ -90,6 +100,10 @@ struct Limbo {
   Batch fresh;
   Batch sealed;
   size_t batch_bytes = kMostBatchBytes;
+  // Any thread may take these to the backlog, since a module that holds their code may be unloaded.
+  std::atomic<tm_retiree*> retirees{nullptr};
+  size_t retiree_count = 0;  // since this thread last did
+  size_t retiree_bytes = 0;
   uint64_t retirees_due_ns = 0;
 };
 

@@ -41,9 +41,10 @@ struct ShortcutTerms {
 struct Transaction : tm_thread {
   // Flags beside TM_FLAG_*, from the caller of a begin.
   static constexpr unsigned kDeclaredWriter = 1 << 8;  // by a compiler; the logs may not show it
-  static constexpr unsigned kOneAccess = 1 << 15;  // begun for an access outside any transaction
-  static constexpr unsigned kMayBypass = 1 << 16;  // it may run uninstrumented if it is alone
-  static constexpr unsigned kTriesOnce = 1 << 17;  // after a rollback the program gives it up
+  static constexpr unsigned kOneAccess = 1 << 15;     // begun for an access outside any transaction
+  static constexpr unsigned kMayBypass = 1 << 16;     // it may run uninstrumented if it is alone
+  static constexpr unsigned kTriesOnce = 1 << 17;     // after a rollback the program gives it up
+  static constexpr unsigned kKeepsBackups = 1 << 18;  // see tm_prepare_change
   // Flags that say what the end must do. A begin may ask for kClosedGate.
   static constexpr unsigned kOnEngine = 1 << 10;  // call the engine: the shortcut will not do
   static constexpr unsigned kRetried = 1 << 11;
@@ -141,6 +142,9 @@ struct Transaction : tm_thread {
   Log<Savepoint> savepoints;
   Log<Change> changes;
   UpdateSet mirrors;
+  LogIndexes indexes;
+  Log<tm_version*> pins;                      // see runtime/memory/lifetimes.hpp
+  tm_retiree* leftovers = nullptr;            // likewise
   size_t cancelled_bytes = 0;                 // in blocks that inner transactions have left
   const HardwareAttempt* hardware = nullptr;  // null in software
   Rival winner;                               // set by an engine that gives way, for the back-off

@@ -8,8 +8,9 @@
 #include "runtime/access/discarding.hpp"
 #include "runtime/descriptor/failures.hpp"
 #include "runtime/memory/backlog.hpp"
+#include "runtime/memory/lifetimes.hpp"
 #include "runtime/memory/reclamation.hpp"
-#include "runtime/threads/gate.hpp"
+#include "runtime/threads/quiescence.hpp"
 
 namespace libtm::core {
 namespace {
@@ -20,6 +21,7 @@ struct Committed {
   Transaction& tx;
   Log<Action> actions;  // taken out of the descriptor, since a callback may run transactions
   bool is_unreachable;
+  bool has_waited = false;
   size_t next = 0;
 };
 
@@ -34,8 +36,11 @@ void run_after_commit(Committed& committed, const Action& action) {
       return committed.is_unreachable ? retiree->destroy(retiree)
                                       : retire(committed.tx, *retiree, action.bytes);
     }
+    case Kind::release_on_commit:
+      return release_unlinked(committed.tx, *static_cast<tm_version*>(action.argument));
     case Kind::destroy_on_commit:
-      if (!std::exchange(committed.is_unreachable, true)) gate.quiesce();
+      if (!committed.is_unreachable && !std::exchange(committed.has_waited, true))
+        wait_for_stale_readers();
       [[fallthrough]];
     case Kind::cancelled:
     case Kind::on_commit:
@@ -113,9 +118,16 @@ bool is_in_own_block(const Transaction& tx, const void* address) {
 void run_commit_actions(Transaction& tx, bool is_unreachable) {
   tx.cancelled_bytes = 0;
   Committed committed{tx, std::exchange(tx.actions, {}), is_unreachable};
+  destroy_leftovers(tx);
   libtm_call_with_cleanup(run_remaining, run_remaining_while_unwinding, &committed);
   limit_backlog(tx);
   destroy_unreachable();
+}
+
+bool can_undo_actions(const Transaction& tx, size_t first) {
+  return std::none_of(tx.actions.begin() + first, tx.actions.end(), [&](const Action& action) {
+    return action.kind == Kind::changed_in_place && action.bytes < first;
+  });
 }
 
 void run_abort_callbacks(Transaction& tx) { run_callbacks_from(tx, 0); }

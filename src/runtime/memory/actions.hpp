@@ -18,6 +18,9 @@ bool is_in_own_block(const Transaction& tx, const void* address);
 void run_abort_callbacks(Transaction& tx);
 void release_blocks_after_abort(Transaction& tx);
 
+// Whether a cancel can undo those from `first` on.
+bool can_undo_actions(const Transaction& tx, size_t first);
+
 // For a cancelled inner transaction, whose actions start at `first`. `is_forgotten`: no log points
 // into its blocks.
 void cancel_actions(Transaction& tx, size_t first, bool is_forgotten);

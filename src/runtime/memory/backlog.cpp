@@ -16,18 +16,46 @@ namespace {
 // Retirees that no attempt can read. A batch may be freed where no destructor can run.
 constinit std::atomic<tm_retiree*> unreachable{nullptr};
 
+constinit std::atomic<unsigned> holders{0};
+[[gnu::tls_model("initial-exec")]] constinit thread_local unsigned own_holds = 0;
+constinit Signal hold_ended;
+
 }  // namespace
+
+void push_retirees(std::atomic<tm_retiree*>& stack, tm_retiree* first) {
+  if (first == nullptr) return;
+  tm_retiree* last = first;
+  while (last->next != nullptr) last = last->next;
+  while (!stack.compare_exchange_weak(last->next, first)) {
+  }
+}
+
+HoldingRetirees::HoldingRetirees() {
+  if (own_holds++ == 0) holders.fetch_add(1);
+}
+
+HoldingRetirees::~HoldingRetirees() {
+  if (--own_holds == 0 && holders.fetch_sub(1) == 1) hold_ended.notify_all();
+}
+
+void HoldingRetirees::wait_for_others() {
+  if (own_holds == 0)
+    wait_until(
+        hold_ended, [] { return holders.load() == 0; }, [] {});
+}
+
+void HoldingRetirees::after_fork() { holders.store(own_holds != 0 ? 1 : 0); }
 
 void free_blocks(Batch& batch) {
   for (void* block : batch.blocks) free(block);
   batch.blocks.clear();
-  batch.count = batch.bytes = 0;
-  tm_retiree* const first = std::exchange(batch.first_retiree, nullptr);
-  if (first != nullptr) push_retirees(unreachable, first, batch.last_retiree);
+  batch.bytes = 0;
+  push_retirees(unreachable, std::exchange(batch.retirees, nullptr));
 }
 
 bool destroy_unreachable() {
   if (unreachable.load(std::memory_order_relaxed) == nullptr) return false;  // relaxed: a hint
+  const HoldingRetirees holding;
   for (tm_retiree* next = unreachable.exchange(nullptr); next != nullptr;) {
     tm_retiree* const retiree = std::exchange(next, next->next);
     retiree->destroy(retiree);
@@ -64,6 +92,7 @@ void Backlog::free_what_has_passed() {
 
 void Backlog::free_up_to(uint64_t epoch) {
   while (bytes() != 0) {
+    const HoldingRetirees holding;
     mutex_.lock();
     Batch* batch = first_ != nullptr && first_->epoch <= epoch ? first_ : nullptr;
     if (batch != nullptr) {
@@ -85,6 +114,7 @@ void Backlog::after_fork() {
     bytes_.store(0);
   }
   mutex_.reset();
+  HoldingRetirees::after_fork();
 }
 
 }  // namespace libtm::core

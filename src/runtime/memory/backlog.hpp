@@ -11,11 +11,20 @@
 
 namespace libtm::core {
 
-inline void push_retirees(std::atomic<tm_retiree*>& stack, tm_retiree* first, tm_retiree* last) {
-  last->next = nullptr;
-  while (!stack.compare_exchange_weak(last->next, first)) {
-  }
-}
+// Puts a list in front of a stack's.
+void push_retirees(std::atomic<tm_retiree*>& stack, tm_retiree* first);
+
+// While one lives, the thread has retirees in hand that are on no list.
+class HoldingRetirees {
+ public:
+  HoldingRetirees();
+  HoldingRetirees(const HoldingRetirees&) = delete;
+  HoldingRetirees& operator=(const HoldingRetirees&) = delete;
+  ~HoldingRetirees();
+
+  static void wait_for_others();
+  static void after_fork();
+};
 
 // It leaves the retirees to the next.
 void free_blocks(Batch& batch);

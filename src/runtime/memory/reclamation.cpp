@@ -7,8 +7,8 @@
 #include <utility>
 #include "platform/time.hpp"
 #include "runtime/memory/backlog.hpp"
-#include "runtime/memory/eras.hpp"
 #include "runtime/threads/gate.hpp"
+#include "runtime/threads/quiescence.hpp"
 #include "runtime/threads/registry.hpp"
 
 namespace libtm::core {
@@ -17,21 +17,40 @@ constinit std::atomic<bool> attempts_may_overlap{true};
 
 namespace {
 
-bool is_empty(const Limbo& limbo) { return limbo.fresh.empty() && limbo.sealed.empty(); }
+constexpr size_t kBatchEntries = 256;
 
-bool is_due(const Limbo& limbo) {
-  constexpr size_t kBatchBlocks = 256;
-  return limbo.fresh.count >= kBatchBlocks || limbo.fresh.bytes >= limbo.batch_bytes;
+constinit std::atomic<bool> has_had_retirees{false};
+constinit std::atomic<bool> is_exiting{false};
+
+bool is_empty(const Limbo& limbo) {
+  return limbo.fresh.empty() && limbo.sealed.empty() && limbo.retiree_count == 0;
 }
 
-// What a retiree holds may be far more than it says, or a file. So it waits for no batch to fill.
-bool are_retirees_late(Limbo& limbo) {
+bool is_due(const Limbo& limbo) {
+  return limbo.fresh.blocks.size() >= kBatchEntries || limbo.fresh.bytes >= limbo.batch_bytes;
+}
+
+// The headers of 1.1 retire any value, which may hold a file or far more than it says. So retirees
+// wait only so long for their batch to fill.
+bool are_retirees_due(Limbo& limbo) {
   constexpr uint64_t kPeriodNs = 1'000'000;
-  if (limbo.fresh.first_retiree == nullptr) return false;
+  if (limbo.retiree_count == 0) return false;
+  if (limbo.retiree_count >= kBatchEntries || limbo.retiree_bytes >= limbo.batch_bytes) return true;
   const uint64_t now = now_ns();
   if (now < limbo.retirees_due_ns) return false;
   limbo.retirees_due_ns = now + kPeriodNs;
   return true;
+}
+
+void move_to_backlog(std::atomic<tm_retiree*>& retirees, size_t bytes) {
+  if (retirees.load() == nullptr) return;
+  const HoldingRetirees holding;
+  Batch batch{{}, retirees.exchange(nullptr), bytes + 1, gate.advance_epoch()};
+  if (!backlog.try_adopt(batch)) push_retirees(retirees, batch.retirees);
+}
+
+void reclaim_for_engine() {
+  if (const auto reclaim = chosen_engine.load()->reclaim) reclaim();
 }
 
 // A thread handles its freed blocks in batches, so that other threads' cache lines are seldom
@@ -39,7 +58,6 @@ bool are_retirees_late(Limbo& limbo) {
 bool try_add(Limbo& limbo, void* block) {
   if (!limbo.fresh.blocks.try_make_room()) return false;
   limbo.fresh.blocks.push_into_room(block);
-  ++limbo.fresh.count;
   limbo.fresh.bytes += malloc_usable_size(block) + sizeof block;
   return true;
 }
@@ -53,6 +71,8 @@ bool try_part_with_sealed(Limbo& limbo) {
 
 // Frees the older batch, or leaves it to the backlog if that is not safe yet. Seals the newer.
 void collect(Limbo& limbo) {
+  limbo.retiree_count = 0;
+  move_to_backlog(limbo.retirees, std::exchange(limbo.retiree_bytes, 0));
   if (try_part_with_sealed(limbo) && !limbo.fresh.empty()) {
     std::swap(limbo.fresh, limbo.sealed);
     limbo.sealed.epoch = gate.advance_epoch();
@@ -79,13 +99,15 @@ void free_retired_if(Transaction* tx, IsUnreachable is_unreachable) {
 
 void retire(Transaction& tx, void* block) {
   if (try_add(tx.limbo, block)) return;
-  gate.quiesce();
+  quiesce();
   free(block);
 }
 
 void retire(Transaction& tx, tm_retiree& retiree, size_t bytes) {
-  tx.limbo.fresh.add(retiree);
-  tx.limbo.fresh.bytes += bytes + sizeof retiree;
+  retiree.next = nullptr;
+  push_retirees(tx.limbo.retirees, &retiree);
+  ++tx.limbo.retiree_count;
+  tx.limbo.retiree_bytes += bytes + sizeof retiree;
 }
 
 void retire_or_leak(Transaction& tx, void* block) {
@@ -93,7 +115,7 @@ void retire_or_leak(Transaction& tx, void* block) {
 }
 
 void hand_over(Limbo& limbo) {
-  sweep_eras();
+  reclaim_for_engine();
   collect(limbo);
   try_part_with_sealed(limbo);
   if (!is_empty(limbo)) return;
@@ -106,26 +128,40 @@ void hand_over_if_any(Limbo& limbo) {
 }
 
 void limit_backlog(Transaction& tx) {
-  const bool is_late = are_retirees_late(tx.limbo);
-  if (is_late || is_due(tx.limbo)) {
+  if (is_due(tx.limbo) || are_retirees_due(tx.limbo)) {
     collect(tx.limbo);
-    if (is_late) try_part_with_sealed(tx.limbo);
     if (backlog.bytes() <= Backlog::limit()) return;
     tx.counters[Event::backlog_waits].add();
-    free_retired_if(&tx, [] { return gate.quiesce_unless_blocked(); });
+    free_retired_if(&tx, [] { return quiesce_unless_blocked(); });
   } else if (!attempts_may_overlap.load() || !registry.has_company() || gate.is_privatizing()) {
     hand_over_if_any(tx.limbo);  // nothing more is retired, so no batch will fill up
   }
 }
 
 void quiesce_and_free_retired() {
+  for (Transaction& other : registry.threads()) move_to_backlog(other.limbo.retirees, 0);
   free_retired_if(current_if_registered(), [] {
-    gate.quiesce();
+    quiesce();
     return true;
   });
-  sweep_eras();
+  reclaim_for_engine();
   destroy_unreachable();
 }
+
+void destroy_safe_retirees(Transaction* tx) {
+  tx != nullptr && tx->limbo.retiree_count != 0 ? hand_over(tx->limbo)
+                                                : backlog.free_what_has_passed();
+  reclaim_for_engine();
+  destroy_unreachable();
+}
+
+// A handler that is registered this late runs before the destructors of the modules.
+void prepare_for_unloading() {
+  if (has_had_retirees.load() || has_had_retirees.exchange(true)) return;
+  atexit([] { is_exiting.store(true); });
+}
+
+bool must_destroy_before_unloading() { return has_had_retirees.load() && !is_exiting.load(); }
 
 bool nobody_can_read_unlinked() {
   if (!attempts_may_overlap.load()) return true;

@@ -24,6 +24,14 @@ void limit_backlog(Transaction& tx);
 // TM_QUIESCE.
 void quiesce_and_free_retired();
 
+// Those that no running attempt can read, of the calling thread, which may be null, and of none.
+void destroy_safe_retirees(Transaction* tx);
+
+// A retiree's function may lie in a module that dlclose unmaps. At the exit none is, and no thread
+// must be waited for.
+void prepare_for_unloading();
+bool must_destroy_before_unloading();
+
 // False while attempts run one at a time, so that none can hold a stale pointer. An engine changes
 // it at its start or while the gate is closed.
 extern constinit std::atomic<bool> attempts_may_overlap;

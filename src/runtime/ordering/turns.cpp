@@ -7,6 +7,7 @@
 #include "platform/time.hpp"
 #include "runtime/descriptor/failures.hpp"
 #include "runtime/threads/gate.hpp"
+#include "runtime/threads/quiescence.hpp"
 
 namespace libtm::core {
 namespace {
@@ -82,7 +83,7 @@ void begin_again_in_turn(Transaction& tx) {
 
 // The program may have seen the last commit's writes before that thread has passed the turn.
 void reset_positions(Positions& positions, uint64_t first) {
-  if (positions.is_turn_taken()) gate.quiesce();
+  if (positions.is_turn_taken()) quiesce();
   positions.reset(first);
 }
 

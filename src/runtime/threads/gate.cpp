@@ -1,7 +1,5 @@
 #include "runtime/threads/gate.hpp"
 
-#include "config/settings.hpp"
-#include "platform/text/message.hpp"
 #include "platform/time.hpp"
 #include "runtime/threads/registry.hpp"
 
@@ -12,24 +10,6 @@ constinit Gate gate;
 namespace {
 
 [[gnu::tls_model("initial-exec")]] constinit thread_local bool is_forking = false;
-
-// Whether the attempt that `before` shows can no longer touch data that was unlinked before it.
-bool has_let_go(Presence& presence, Status before) {
-  const Status now = presence.status();
-  if (!now.continues(before) || now.activity() == Activity::parked) return true;
-  if (now.activity() == Activity::parked_dirty) presence.alarm.raise();
-  return false;
-}
-
-template <class Done>
-void wait_on(Transaction& other, const char* purpose, Done done) {
-  wait_until(other.presence.changed, done, [&] {
-    warn(
-        "stalled waiting for thread %d to finish its transaction, in order to %s; a thread must "
-        "not block inside a transaction",
-        other.system_id.load(), purpose);
-  });
-}
 
 }  // namespace
 
@@ -76,12 +56,13 @@ void Gate::fence_all(bool some_skip_fences) {
 bool Gate::try_empty(uint64_t deadline_ns, const Presence* spared) {
   flags_.fetch_or(deadline_ns == kNoDeadline ? kClosed | kInsistent : kClosed);
   fence_all(reservation_.exchange(nullptr) != nullptr);
-  for (Transaction* other : registry.all()) {
-    if (&other->presence == spared) continue;
+  flags_.fetch_or(kFencedForNow);  // one closing is seldom the last
+  for (Transaction& other : registry.threads()) {
+    if (&other.presence == spared) continue;
     bool is_late = false;
-    wait_on(*other, "run alone", [&] {
-      other->presence.evict_if_parked();
-      if (!other->presence.status().is_inside()) return true;
+    wait_for_thread(other, "run alone", [&] {
+      other.presence.evict_if_parked();
+      if (!other.presence.status().is_inside()) return true;
       return is_late = deadline_ns != kNoDeadline && now_ns() >= deadline_ns;
     });
     if (is_late) {
@@ -130,53 +111,18 @@ void Gate::open() {
   closer_.unlock();
 }
 
-void Gate::quiesce(bool spares_occupant) {
-  fence_all(false);  // the thread with a reservation never holds a stale pointer
-  for (Transaction* other : registry.all()) {
-    Presence& presence = other->presence;
-    const Status before = presence.status();
-    wait_on(*other, "touch unlinked data", [&] {
-      return !before.is_inside() || has_let_go(presence, before) ||
-             (spares_occupant && occupant_.load() == &presence);
-    });
-  }
-}
-
-bool Gate::quiesce_unless_blocked() {
-  constexpr double kSecondsIfNeverTold = 10;
-  const double seconds = settings.stall_seconds != 0 ? settings.stall_seconds : kSecondsIfNeverTold;
-  for (const Transaction* other : registry.all()) {
-    if (other->presence.status().continues(Status(other->presence.blocked_in.load()))) return false;
-  }
+// The flag has every thread fence, and a heavy fence makes sure that each has seen it.
+void Gate::fence_often() {
+  const bool is_rare = !is_everyone_fenced_.load() && (flags_.load() & kFencedForNow) == 0;
+  if (!is_rare || !closer_.try_lock()) return fence_all(false);
+  flags_.fetch_or(kAboutToFence);
   fence_all(false);
-  for (Transaction* other : registry.all()) {
-    Presence& presence = other->presence;
-    const Status before = presence.status();
-    if (!before.is_inside()) continue;
-    const uint64_t deadline = now_ns() + static_cast<uint64_t>(seconds * 1e9);
-    bool is_over = false;
-    const auto is_done = [&] {
-      return (is_over = has_let_go(presence, before)) || now_ns() >= deadline;
-    };
-    wait_until(presence.changed, is_done, [] {});
-    if (is_over) continue;
-    if (presence.blocked_in.exchange(before.bits()) != before.bits() &&
-        settings.stall_seconds != 0) {
-      warn(
-          "stalled waiting for thread %d to finish the transaction that began at %s, in order to "
-          "free memory, which now piles up until it does; a thread must not block inside a "
-          "transaction",
-          other->system_id.load(), std::atomic_ref(other->site).load());
-    }
-    return false;
-  }
-  return true;
+  flags_.fetch_or(kFencedForNow);
+  flags_.fetch_and(~kAboutToFence);
+  closer_.unlock();
 }
 
-void Gate::attend(int change) {
-  attendants_.fetch_add(change);
-  flags_.fetch_or(kFencedForNow);
-}
+void Gate::attend(int change) { attendants_.fetch_add(change); }
 
 uint64_t Gate::attend_from_now(bool (*prepare)()) {
   if (!is_forking) closer_.lock();
@@ -205,10 +151,10 @@ void Gate::start_privatizing() {
 // its announcement in flight, and that takes the expensive fence to rule out.
 bool Gate::has_passed(uint64_t epoch) {
   bool has_fenced = false;
-  for (Transaction* other : registry.all()) {
-    const Presence& presence = other->presence;
+  for (Transaction& other : registry.threads()) {
+    const Presence& presence = other.presence;
     const auto is_behind = [&] { return presence.epoch.load() < epoch; };
-    if (other == tm_current || !other->is_registered.load() || !is_behind()) continue;
+    if (&other == tm_current || !is_behind()) continue;
     if (!has_fenced) {
       if (presence.status().is_inside()) return false;
       fence_all(false);
@@ -223,6 +169,7 @@ void Gate::reset_after_fork(const Presence* survivor) {
   if (next_reservation_ != survivor) next_reservation_ = nullptr;  // that descriptor starts afresh
   reservation_.store(nullptr);
   flags_.fetch_or(kClosed);
+  flags_.fetch_and(~kAboutToFence);
   closer_.reset();
   closer_.lock();
 }

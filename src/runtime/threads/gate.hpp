@@ -76,15 +76,13 @@ class alignas(kCacheLine) Gate {
     self.changed.notify_all();
   }
 
-  // While away: waits for every attempt that could still touch data unlinked before the call.
-  void quiesce() { quiesce(false); }
+  bool is_occupied_by(const Presence& thread) const { return occupant_.load() == &thread; }
 
-  // The same for data that the caller's commit has unlinked. The occupant has seen that, and may
-  // be waiting for the caller.
-  void quiesce_after_commit() { quiesce(true); }
-
-  // The same, but it gives up on an attempt that has stalled, and says so once for each.
-  bool quiesce_unless_blocked();
+  // Afterwards each attempt either shows as inside, or sees all that the caller did before. The
+  // thread with a reservation is exempt, since it never holds a stale pointer.
+  void fence_entries() { fence_all(false); }
+  // The same for a caller that may do so at every transaction.
+  void fence_often();
 
   // While any feature attends, every attempt calls Hooks::attempt_started, and none takes the
   // shortcut. Relaxed: the gate orders a change before the attempts that must see it.
@@ -109,6 +107,7 @@ class alignas(kCacheLine) Gate {
   void start_privatizing();
 
   // Memory unlinked before a call of advance_epoch() is unreachable once its result has passed.
+  uint64_t epoch() const { return epoch_.load(); }
   uint64_t advance_epoch() { return epoch_.fetch_add(1) + 1; }
   bool has_passed(uint64_t epoch);
 
@@ -118,10 +117,11 @@ class alignas(kCacheLine) Gate {
  private:
   static constexpr unsigned kClosed = 1;
   static constexpr unsigned kFenced = 2;  // entering takes a full fence
-  // The same while attended and for a while after, when closing is frequent: it then interrupts no
-  // core.
+  // The same while attended, and for a while after a closing or fence_often(), so that the next one
+  // interrupts no core.
   static constexpr unsigned kFencedForNow = 4;
   static constexpr unsigned kInsistent = 8;  // the closer has no deadline
+  static constexpr unsigned kAboutToFence = 16;
 
   void announce(Presence& self) {
     // Acquire and release: an attempt that shows an epoch sees what was unlinked before it, and
@@ -133,7 +133,6 @@ class alignas(kCacheLine) Gate {
   bool enter_slowly(Presence& self);
   void fence_all(bool some_skip_fences);
   bool try_empty(uint64_t deadline_ns, const Presence* spared);
-  void quiesce(bool spares_occupant);
 
   std::atomic<unsigned> flags_{0};
   std::atomic<bool> privatizing_{false};

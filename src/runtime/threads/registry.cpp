@@ -49,6 +49,7 @@ Transaction& Registry::add() {
   show_acquire(&tx);  // after the descriptor's last thread
   tx.system_id.store(gettid());
   tx.is_registered.store(true);
+  members_.add(tx.number - 1);
   registered_.store(registered() + 1);
   mutex_.unlock();
   full_fence();  // whoever has not seen this thread has nothing to hide from it
@@ -60,6 +61,7 @@ void Registry::remove(Transaction& tx) {
   mutex_.lock();
 
   first_free_ = std::min<size_t>(first_free_, tx.number - 1);
+  members_.remove(tx.number - 1);
   tx.is_registered.store(false);
   registered_.store(registered() - 1);
   show_release(&tx);
@@ -72,6 +74,7 @@ void Registry::after_fork() {
   Transaction* survivor = current_if_registered();
   for (Transaction* tx : all()) {
     if (tx == survivor || !tx->is_registered.load()) continue;
+    members_.remove(tx->number - 1);
     const Status last = tx->presence.status();  // no attempt's number may come twice
     initialize(tx, tx->number)->presence.announce(last.with(Activity::away));
   }

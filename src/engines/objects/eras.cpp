@@ -1,13 +1,9 @@
-#include "runtime/memory/eras.hpp"
+#include "engines/objects/eras.hpp"
 
 #include <algorithm>
 #include <cstdlib>
 #include <span>
 #include <utility>
-
-#include "platform/time.hpp"
-#include "runtime/memory/backlog.hpp"
-#include "runtime/threads/registry.hpp"
 
 namespace libtm::core {
 namespace {
@@ -16,7 +12,8 @@ constexpr size_t kBytesPerSweep = 256 << 10;  // of one thread's
 constexpr uint64_t kPeriodNs = 1'000'000;
 
 alignas(kCacheLine) constinit std::atomic<uint64_t> era{1};
-constinit std::atomic<Reservation*> reservations{nullptr};
+constinit std::atomic<Reservation*> reservations[kMaxThreads] = {};  // a list for each thread
+constinit ThreadSet reserving_threads;
 constinit std::atomic<uint64_t> swept_at_ns{0};
 constinit std::atomic<size_t> survivors{0};  // of the latest sweep
 alignas(kCacheLine) constinit std::atomic<tm_retiree*> retired{nullptr};
@@ -36,8 +33,11 @@ class Sweep {
  public:
   Sweep() {
     full_fence();  // pairs with those of Reservation
-    for (const Reservation* one = reservations.load(); one != nullptr; one = one->next_) {
-      if (one->pins_.load() != 0) add({one->first_.load(), one->last_.load()});
+    for (const Transaction& thread : registry.threads_in(reserving_threads)) {
+      const Reservation* one = reservations[thread.number - 1].load();
+      for (; one != nullptr; one = one->next_) {
+        if (one->pins_.load() != 0) add({one->first_.load(), one->last_.load()});
+      }
     }
   }
 
@@ -73,9 +73,19 @@ class Sweep {
 
 uint64_t present_era() { return era.load(); }
 
-void Reservation::enlist() {
-  while (!reservations.compare_exchange_weak(next_, this)) {
-  }
+void Reservation::enlist(const Transaction& thread) {
+  next_ = reservations[thread.number - 1].load();
+  reservations[thread.number - 1].store(this);
+}
+
+void Reservation::show_all_of(const Transaction& thread) {
+  if (!reserving_threads.contains(thread.number - 1)) reserving_threads.add(thread.number - 1);
+}
+
+void Reservation::try_hide_all_of(const Transaction& thread) {
+  const Reservation* one = reservations[thread.number - 1].load();
+  while (one != nullptr && one->pins_.load() == 0) one = one->next_;
+  if (one == nullptr) reserving_threads.remove(thread.number - 1);
 }
 
 bool Reservation::try_open() {
@@ -101,8 +111,9 @@ bool Reservation::widen() {
 void retire_in_era(tm_version& version) {
   [[gnu::tls_model("initial-exec")]] static constinit thread_local size_t bytes = 0;
   version.died = era.load();
-  bytes += sizeof version + version.bytes;
-  push_retirees(retired, &version.retiree, &version.retiree);
+  bytes += sizeof version + std::atomic_ref(version.bytes).load();
+  version.retiree.next = nullptr;
+  push_retirees(retired, &version.retiree);
   if (!is_sweep_due(bytes)) return;
   bytes = 0;
   sweep_eras();
@@ -111,23 +122,26 @@ void retire_in_era(tm_version& version) {
 void sweep_eras() {
   if (retired.load() == nullptr) return;
   swept_at_ns.store(now_ns());
+  const HoldingRetirees holding;
   tm_retiree* next = retired.exchange(nullptr);
   era.fetch_add(1);
   const Sweep sweep;
-  Batch spared;
+  tm_retiree* spared = nullptr;
+  size_t spared_count = 0;
   Batch unreachable;
   while (next != nullptr) {
     tm_retiree& retiree = *std::exchange(next, next->next);
     if (sweep.spares(reinterpret_cast<tm_version&>(retiree))) {
-      spared.add(retiree);
+      retiree.next = std::exchange(spared, &retiree);
+      ++spared_count;
     } else if (retiree.destroy == free_retiree) {
       free(&retiree);
     } else {
-      unreachable.add(retiree);
+      retiree.next = std::exchange(unreachable.retirees, &retiree);
     }
   }
-  survivors.store(spared.count);
-  if (spared.count != 0) push_retirees(retired, spared.first_retiree, spared.last_retiree);
+  survivors.store(spared_count);
+  push_retirees(retired, spared);
   free_blocks(unreachable);
 }
 

@@ -8,6 +8,8 @@
 #include <atomic>
 #include <cstdint>
 
+#include "runtime/for_engines.hpp"
+
 namespace libtm::core {
 
 uint64_t present_era();
@@ -16,7 +18,11 @@ uint64_t present_era();
 class Reservation {
  public:
   // Once, before the others.
-  void enlist();
+  void enlist(const Transaction& thread);
+  // By the thread, before it opens one and after it has closed the last for now. Sweeps pass over a
+  // thread that has none in use.
+  static void show_all_of(const Transaction& thread);
+  static void try_hide_all_of(const Transaction& thread);
 
   // From the present era on, with one pin. False if it is still pinned.
   bool try_open();

@@ -1,0 +1,122 @@
+#include "runtime/threads/quiescence.hpp"
+
+#include "config/settings.hpp"
+#include "platform/time.hpp"
+#include "runtime/threads/gate.hpp"
+#include "runtime/threads/registry.hpp"
+
+namespace libtm::core {
+namespace {
+
+// Whether the attempt that `before` shows can no longer touch data that was unlinked before it.
+bool has_let_go(Presence& presence, Status before) {
+  const Status now = presence.status();
+  if (!now.continues(before) || now.activity() == Activity::parked) return true;
+  if (now.activity() == Activity::parked_dirty) presence.alarm.raise();
+  return false;
+}
+
+void wait_for_attempts(auto is_excused) {
+  for (Transaction& other : registry.threads()) {
+    const Status before = other.presence.status();
+    if (!before.is_inside()) continue;
+    wait_for_thread(other, "touch unlinked data",
+                    [&] { return has_let_go(other.presence, before) || is_excused(other); });
+  }
+}
+
+constexpr uint32_t kHadInlineReads = 1U << 30;
+
+// The thread itself uses the word plainly. If it overwrites the request, the caller asks again, and
+// a request that comes too late costs it one call.
+#ifdef __clang__
+[[clang::disable_sanitizer_instrumentation]]
+#endif
+[[gnu::no_sanitize("thread"), gnu::noinline]] void
+ask_to_validate(Transaction& other) {
+  uint32_t paths = __atomic_load_n(&other.paths, __ATOMIC_RELAXED);
+  if ((paths & kAskedToValidate) != 0) return;
+  const uint32_t swap =
+      (paths & TM_PATH_VERSIONED_READ) != 0 ? TM_PATH_VERSIONED_READ | kHadInlineReads : 0;
+  __atomic_compare_exchange_n(&other.paths, &paths, paths ^ swap ^ kAskedToValidate, false,
+                              __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+}
+
+}  // namespace
+
+void quiesce() {
+  gate.fence_entries();
+  wait_for_attempts([](Transaction& /*other*/) { return false; });
+}
+
+void quiesce_after_commit() {
+  gate.fence_entries();
+  wait_for_attempts([](Transaction& other) { return gate.is_occupied_by(other.presence); });
+}
+
+bool quiesce_unless_blocked() {
+  constexpr double kSecondsIfNeverTold = 10;
+  const double seconds = settings.stall_seconds != 0 ? settings.stall_seconds : kSecondsIfNeverTold;
+  for (const Transaction& other : registry.threads()) {
+    if (other.presence.status().continues(Status(other.presence.blocked_in.load()))) return false;
+  }
+  gate.fence_entries();
+  for (Transaction& other : registry.threads()) {
+    Presence& presence = other.presence;
+    const Status before = presence.status();
+    if (!before.is_inside()) continue;
+    const uint64_t deadline = now_ns() + static_cast<uint64_t>(seconds * 1e9);
+    bool is_over = false;
+    const auto is_done = [&] {
+      return (is_over = has_let_go(presence, before)) || now_ns() >= deadline;
+    };
+    wait_until(presence.changed, is_done, [] {});
+    if (is_over) continue;
+    if (presence.blocked_in.exchange(before.bits()) != before.bits() &&
+        settings.stall_seconds != 0) {
+      warn(
+          "stalled waiting for thread %d to finish the transaction that began at %s, in order to "
+          "free memory, which now piles up until it does; a thread must not block inside a "
+          "transaction",
+          other.system_id.load(), std::atomic_ref(other.site).load());
+    }
+    return false;
+  }
+  return true;
+}
+
+void wait_for_stale_readers() {
+  constexpr unsigned kLooksBeforeAsking = 32;  // most attempts end sooner than they could answer
+  gate.fence_often();
+  unsigned looks = 0;
+  uint64_t epoch = 0;
+  wait_for_attempts([&](Transaction& other) {
+    Presence& presence = other.presence;
+    if (gate.is_occupied_by(presence)) return true;
+    if (++looks < kLooksBeforeAsking) return false;
+    if (epoch == 0) epoch = gate.advance_epoch();
+    if (presence.validated_in.load() >= epoch) return true;
+    if (now_ns() >= presence.validates_again_ns.load()) ask_to_validate(other);
+    return false;
+  });
+}
+
+// An attempt whose reads are out of date goes on, since it may still commit in the past. None
+// spends more than a third of its time on this.
+void validate_on_request(Transaction& tx) {
+  const uint32_t paths = tx.paths;
+  const uint64_t epoch = gate.epoch();
+  const uint64_t began = now_ns();
+  const auto reads_are_current = tx.engine->reads_are_current;
+  if (tx.state == State::alone ||
+      (tx.state == State::concurrent && reads_are_current != nullptr && reads_are_current(tx))) {
+    tx.presence.validated_in.store(epoch);
+    tx.presence.changed.notify_all();
+  }
+  const uint64_t now = now_ns();
+  tx.presence.validates_again_ns.store(now + 2 * (now - began));
+  tx.paths = (paths & ~(kAskedToValidate | kHadInlineReads)) |
+             ((paths & kHadInlineReads) != 0 ? TM_PATH_VERSIONED_READ : 0);
+}
+
+}  // namespace libtm::core
