@@ -2,19 +2,9 @@
 #ifndef LIBTM_ACCESS_H
 #define LIBTM_ACCESS_H
 
+#include "numbers.h"
 #include "runtime.h"
 #include "typed.h"
-
-#define TM_ADD '+'
-#define TM_MUL '*'
-#define TM_MIN '<'
-#define TM_MAX '>'
-#define TM_AND '&'
-#define TM_OR '|'
-#define TM_XOR '^'
-
-/* With -fgnu-tm, GCC refuses to inline a function that touches no memory, even if it is forced. */
-#define TM_CONST_INLINE static inline __attribute__((unused))
 
 /* ---- Locations as bits ---- */
 
@@ -107,20 +97,6 @@ TM_INLINE void tm_store_local(tm_thread* self, void* address, uint64_t bits, siz
 
 /* ---- Reductions ---- */
 
-/* Bits 0-2: the operator, from 1 in the order below, or 0 if there is no such operator.
- * Bits 3-4: the TM_TYPE. Bits 5-6: log2 of the size. */
-TM_CONST_INLINE unsigned tm_reduction_kind(int op, unsigned type, size_t size) {
-  const unsigned number = op == TM_ADD   ? 1
-                          : op == TM_MUL ? 2
-                          : op == TM_MIN ? 3
-                          : op == TM_MAX ? 4
-                          : op == TM_AND ? 5
-                          : op == TM_OR  ? 6
-                          : op == TM_XOR ? 7
-                                         : 0;
-  return number | type << 3 | (unsigned)__builtin_ctzl(size) << 5;
-}
-
 /* An address below every live frame. The operand keeps it from being taken before the frame that
  * holds `address` exists. */
 TM_CONST_INLINE uintptr_t tm_stack_position(const void* address) {
@@ -179,8 +155,15 @@ TM_INLINE void tm_fold(void* cell, uint64_t operand, unsigned kind) {
   __builtin_memcpy(cell, &value, size);
 }
 
-/* *sum += *value, and *value becomes what that has rounded away, or NaN: Knuth's TwoSum. The
- * compiler must not simplify it, whatever its flags. */
+/* Whether a double is zero, or from 2^-511 to below 2^513 in size. TwoSum raises no exception for
+ * those but "inexact". The library takes the others. */
+TM_CONST_INLINE int tm_is_moderate_(uint64_t bits) {
+  const uint64_t top_exponent_bits_differ = (bits + ((uint64_t)1 << 61)) >> 62 & 1;
+  return __builtin_expect(top_exponent_bits_differ != 0, 1) || bits << 1 == 0;
+}
+
+/* *sum += *value, and *value becomes what that has rounded away: Knuth's TwoSum. The compiler must
+ * not simplify it, whatever its flags. */
 TM_INLINE void tm_two_sum(double* sum, double* value) {
   const double old = *sum;
   TM_OPAQUE_(*value);
@@ -200,15 +183,22 @@ TM_INLINE void tm_two_sum(double* sum, double* value) {
 TM_INLINE int tm_try_add_exactly(const tm_window* window, uintptr_t offset, uint64_t operand) {
   if (!window->exact_distances) return 0;
   const uintptr_t distance = window->exact_distances[4 * offset >> TM_BLOCK_SHIFT];
-  if (__builtin_expect(!distance, 0)) return 0;
+  if (__builtin_expect(!distance || !tm_is_moderate_(operand), 0)) return 0;
   double* cell = (double*)(4 * offset + distance);
   double high = cell[0], value;
   __builtin_memcpy(&value, &operand, sizeof value);
   tm_two_sum(&high, &value);
   if (tm_bits_at(&value, 8) << 1) {
-    double low = cell[1];
-    tm_two_sum(&low, &value);
-    if (__builtin_expect(tm_bits_at(&value, 8) << 1 != 0, 0)) return 0;
+    /* Taking the larger term from a sum is exact, so it leaves the other unless the sum rounded. */
+    const double old = cell[1];
+    TM_OPAQUE_(value);
+    double low = old + value;
+    TM_OPAQUE_(low);
+    double less_old = low - old, less_value = low - value;
+    TM_OPAQUE_(less_old);
+    TM_OPAQUE_(less_value);
+    if (__builtin_expect(__builtin_islessgreater(less_old, value), 0)) return 0;
+    if (__builtin_expect(__builtin_islessgreater(less_value, old), 0)) return 0;
     cell[1] = low;
   }
   cell[0] = high;
@@ -319,5 +309,39 @@ TM_INLINE void tm_reduce(tm_thread* self, void* address, uint64_t operand, unsig
   if (tm_try_add_in_place(self, address, operand, kind)) return;
   self->reduce(self, address, operand, kind);
 }
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Two reductions of `kind`, in one transaction. */
+TM_API void tm_reduce_complex(void* address, uint64_t real, uint64_t imaginary, unsigned kind);
+
+#ifdef __cplusplus
+}
+#endif
+
+/* In a split array, the parts of a complex number need no common transaction. */
+TM_INLINE int tm_try_split_number_(tm_thread* self, void* address, tm_operand_ operand,
+                                   unsigned kind) {
+  if (!tm_try_split(self, address, operand.real, kind)) return 0;
+  if (operand.is_complex) {
+    tm_reduce(self, (char*)address + ((size_t)1 << (kind >> 5)), operand.imaginary, kind);
+  }
+  return 1;
+}
+
+TM_INLINE void tm_reduce_number_(tm_thread* self, void* address, tm_operand_ operand,
+                                 unsigned kind) {
+  if (!operand.is_complex) {
+    const int is_min_or_max = (kind & 7) == 3 || (kind & 7) == 4;
+    if (!is_min_or_max || !operand.was_nan) tm_reduce(self, address, operand.real, kind);
+  } else if (!tm_try_split_number_(self, address, operand, kind)) {
+    tm_reduce_complex(address, operand.real, operand.imaginary, kind);
+  }
+}
+
+#define TM_RDX_BY_(self, x, v, op) \
+  tm_reduce_number_(self, TM_TARGET_(x), TM_OPERAND_(x, v), TM_KIND_OF_(x, op))
 
 #endif

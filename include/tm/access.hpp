@@ -9,9 +9,12 @@
 #include <limits>
 #include <memory>
 #include <type_traits>
+#include <utility>
 
 #include "access.h"
 #include "atomically.hpp"
+#include "bitwise_copyable.hpp"
+#include "split.h"
 
 namespace libtm {
 
@@ -34,17 +37,6 @@ inline constexpr bool kIsWord = sizeof(T) <= 8 && (sizeof(T) & (sizeof(T) - 1)) 
 template <class T>
 using Given = std::enable_if_t<true, T>;
 
-// Room for a T that may have no default constructor.
-template <class T>
-union Slot {
-  static_assert(std::is_trivially_copyable_v<T> && !std::is_array_v<T>,
-                "libtm copies values as bytes; use a trivially copyable type, and std::array for "
-                "an array");
-  Slot() {}
-  char nothing;
-  T value;
-};
-
 // Apart, so that a function that loads stays small enough to be inlined in its turn.
 template <std::size_t Size>
 [[gnu::noinline]] uint64_t load_by_call(const void* address) {
@@ -57,9 +49,13 @@ template <std::size_t Size>
 
 }  // namespace detail
 
+// A reference that is only const would bind to a copy of a bit-field or of a packed member.
 template <class T>
-[[gnu::always_inline]] inline T load(const T& location) {
-  const T* address = std::addressof(location);
+[[gnu::always_inline]] inline auto load(
+    const volatile T& location) {  // for a bit-field or a packed member, load the whole struct
+  static_assert(detail::RequireBitwiseCopyable<T>::value && std::is_move_constructible_v<T>,
+                "libtm::load returns a copy; use a type that can be copied, not std::atomic");
+  const T* address = const_cast<const T*>(std::addressof(location));
   detail::Slot<T> slot;
   if constexpr (detail::kIsWord<T>) {
     tm_thread* const self = tm_current;
@@ -76,18 +72,21 @@ template <class T>
   } else {
     detail::guarded([&] { tm_read_bytes(&slot, address, sizeof(T)); });
   }
-  return slot.value;
+  return std::move(slot.value);
 }
 
 template <class T>
-void store(T& location, const detail::Given<T>& value) {
-  static_assert(sizeof(detail::Slot<T>) != 0 && !std::is_const_v<T>, TM_CONST_ERROR_);
-  T* address = std::addressof(location);
-  if constexpr (detail::kIsWord<T>) {
+void store(T& location, const detail::Given<std::remove_volatile_t<T>>& value) {
+  using Plain = std::remove_cv_t<T>;
+  static_assert(detail::RequireBitwiseCopyable<Plain>::value && !std::is_const_v<T>,
+                TM_CONST_ERROR_);
+  Plain* address = const_cast<Plain*>(std::addressof(location));
+  constexpr std::size_t kBytes = detail::data_size<Plain>();
+  if constexpr (detail::kIsWord<T> && kBytes == sizeof(T)) {
     const uint64_t bits = tm_bits_at(std::addressof(value), sizeof(T));
     detail::guarded([=] { tm_store(tm_current, address, bits, sizeof(T)); });
   } else {
-    detail::guarded([&] { tm_write_bytes(address, std::addressof(value), sizeof(T)); });
+    detail::guarded([&] { tm_write_bytes(address, std::addressof(value), kBytes); });
   }
 }
 
@@ -127,9 +126,9 @@ struct NumberOf<U, Otherwise, std::void_t<decltype(detail::promoted(std::declval
 template <class T, class U>
 decltype(auto) value_of(const U& operand) {
   if constexpr (std::is_arithmetic_v<T>) {
-    using Number = typename NumberOf<U, std::conditional_t<std::is_arithmetic_v<U>, U, T>>::Type;
+    using Promoted = typename NumberOf<U, std::conditional_t<kIsClass<U>, T, U>>::Type;
     // Operands come by const reference, for bit-fields; a class may convert only if not const.
-    const std::remove_cv_t<Number> number = const_cast<U&>(operand);
+    const std::remove_cv_t<Promoted> number = const_cast<U&>(operand);
     return +number;
   } else {
     return operand;
@@ -148,6 +147,8 @@ bool converts_harmlessly([[maybe_unused]] U operand) {
   constexpr bool kCompares = Op == op::min || Op == op::max;
   if constexpr (std::is_same_v<Common, T>) {
     return true;
+  } else if constexpr (!std::is_arithmetic_v<U>) {
+    return false;  // a compiler's own type, of which the standard library knows nothing
   } else if constexpr (std::is_floating_point_v<T>) {
     // With that many digits, rounding twice equals rounding once.
     return kCompares || (kDigits >= 2 * Limits::digits + 2 && static_cast<T>(operand) == operand);
@@ -162,9 +163,21 @@ bool converts_harmlessly([[maybe_unused]] U operand) {
 
 template <op Op, class T>
 void reduce_by(T& location, T operand) {
-  static_assert(std::is_integral_v<T> || !kIsBitwise<Op>, "a bitwise reduction needs an integer");
+  static_assert(std::is_integral_v<T> || !kIsBitwise<Op>,
+                "a bitwise libtm reduction needs an integer; use op::add, mul, min or max");
   T* address = &location;
-  guarded([=] { TM_RDX_BY_(tm_current, *address, operand, static_cast<char>(Op)); });
+  guarded([=] {
+    T* const target = address;  // first, so that GCC passes the captures in registers
+    const T value = operand;
+    TM_RDX_BY_(tm_current, *target, value, static_cast<char>(Op));
+  });
+}
+
+// Runs body() in the caller's transaction, or in one of its own.
+template <class Body>
+void as_one_assignment(Body body) {
+  if (tm_in_transaction()) return body();
+  libtm::atomically(body, "an assignment outside a transaction");
 }
 
 // Applies change(T&) to the location.
@@ -180,13 +193,11 @@ void update(T& location, Change change) {
     if (from_false && !from_true) reduce_by<op::bit_xor>(location, true);
     if (!from_false && !from_true) reduce_by<op::bit_and>(location, false);
   } else {
-    const auto read_and_write = [&] {
+    as_one_assignment([&] {
       T value = libtm::load(location);
       change(value);
       libtm::store(location, value);
-    };
-    if (tm_in_transaction()) return read_and_write();
-    libtm::atomically(read_and_write, "an assignment outside a transaction");
+    });
   }
 }
 
@@ -222,13 +233,66 @@ T negated(T operand) {
   }
 }
 
-// location Op= given: a reduction if that gives the same value, or else a read and a write.
+template <class T>
+inline constexpr bool kIsReal = std::is_arithmetic_v<T>&& Number<T>::kType != TM_TYPE_BITS_;
+
+template <class T>
+inline constexpr bool kIsComplex = Number<T>::kType == TM_TYPE_COMPLEX_;
+
+// Adds an operand that is wider than the location, by a read, add(T&) and a write. In a split array
+// that would round the sum at a moment that depends on the threads, so there it adds `rounded`.
+template <class T, class Add>
+void add_wider(T& location, T rounded, Add add) {
+  const unsigned kind = Number<T>::kind(TM_ADD);
+  const tm_operand_ operand = Operand<T>::of(rounded);
+  if (guarded([&] { return tm_try_split_number_(tm_current, &location, operand, kind); })) return;
+  bool is_split = false;
+  as_one_assignment([&] {
+    is_split = tm_is_split(&location, kind) != 0;
+    if (!is_split) detail::update(location, add);
+  });
+  if (is_split) reduce_by<op::add>(location, rounded);
+}
+
 template <op Op, bool Subtracts = false, class T, class U>
+void assign(T& location, const U& given);
+
+// A sum of complex numbers is two real sums, and a real operand leaves the second alone.
+template <bool Subtracts, class T, class U>
+void add_to_complex(T& location, const U& operand) {
+  using Part = typename ComplexParts<T>::Part;
+  [[maybe_unused]] Part& real_part = *reinterpret_cast<Part*>(&location);
+  if constexpr (!std::is_void_v<typename ComplexParts<U>::Part>) {
+    const auto real = ComplexParts<U>::real(operand);
+    const auto imaginary = ComplexParts<U>::imaginary(operand);
+    const T converted =
+        ComplexParts<T>::make(static_cast<Part>(real), static_cast<Part>(imaginary));
+    const T rounded = Subtracts ? -converted : converted;
+    if (converts_harmlessly<op::add, Part>(real) && converts_harmlessly<op::add, Part>(imaginary)) {
+      return reduce_by<op::add>(location, rounded);
+    }
+    detail::add_wider(location, rounded,
+                      [&](T& x) { detail::apply<op::add, Subtracts>(x, operand); });
+  } else if constexpr (!std::is_convertible_v<U&, Part>) {
+    const T converted = const_cast<U&>(operand);
+    detail::add_to_complex<Subtracts>(location, converted);
+  } else if constexpr (std::is_class_v<T>) {
+    const Part converted = const_cast<U&>(operand);  // as std::complex's operators do
+    detail::assign<op::add, Subtracts>(real_part, converted);
+  } else {
+    detail::assign<op::add, Subtracts>(real_part, operand);
+  }
+}
+
+// location Op= given: a reduction if that gives the same value, or else a read and a write.
+template <op Op, bool Subtracts, class T, class U>
 void assign(T& location, const U& given) {
   static_assert(!std::is_const_v<T>, TM_CONST_ERROR_);
   const auto& operand = detail::value_of<T>(given);
-  constexpr bool kReduces = std::is_arithmetic_v<T> && kIsWord<T> && !std::is_same_v<T, bool>;
-  if constexpr (kReduces && kIsBitwise<Op>) {
+  constexpr bool kReduces = kIsReal<T> && !std::is_same_v<T, bool>;
+  if constexpr (kIsComplex<T> && Op == op::add) {
+    detail::add_to_complex<Subtracts>(location, operand);
+  } else if constexpr (kReduces && kIsBitwise<Op>) {
     reduce_by<Op>(location, static_cast<T>(operand));
   } else {
     if constexpr (kReduces) {
@@ -237,7 +301,12 @@ void assign(T& location, const U& given) {
         return reduce_by<Op>(location, Subtracts ? negated(converted) : converted);
       }
     }
-    detail::update(location, [&](T& x) { detail::apply<Op, Subtracts>(x, operand); });
+    const auto change = [&](T& x) { detail::apply<Op, Subtracts>(x, operand); };
+    if constexpr (kReduces && std::is_floating_point_v<T> && Op == op::add) {
+      detail::add_wider(location, static_cast<T>(Subtracts ? -operand : operand), change);
+    } else {
+      detail::update(location, change);
+    }
   }
 }
 
@@ -247,10 +316,11 @@ void assign(T& location, const U& given) {
 // reductions do not conflict, unless converting the operand to T would change the result.
 template <op Op, class T, class U = std::remove_cv_t<T>>
 void reduce(T& location, const U& operand) {
+  using Plain = std::remove_cv_t<T>;
   static_assert(!std::is_const_v<T>, TM_CONST_ERROR_);
-  static_assert(std::is_arithmetic_v<T> && detail::kIsWord<T>,
-                "a reduction needs an integer, float or double");
-  detail::assign<Op>(const_cast<std::remove_cv_t<T>&>(location), operand);
+  static_assert(detail::kIsReal<Plain> || detail::kIsComplex<Plain>, TM_NUMBER_ERROR_);
+  static_assert(!detail::kIsComplex<Plain> || Op == op::add, TM_COMPLEX_ERROR_);
+  detail::assign<Op>(const_cast<Plain&>(location), operand);
 }
 
 #pragma GCC diagnostic pop

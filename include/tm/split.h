@@ -11,6 +11,8 @@ extern "C" {
 TM_API void tm_split(void* array, size_t count, unsigned kind);
 TM_API void tm_split_exact(void* array, size_t count, unsigned kind);
 TM_API void tm_merge(const volatile void* array);
+/* Inside a transaction: whether reductions of that kind at the address now stay with the thread. */
+TM_API int tm_is_split(const void* address, unsigned kind);
 
 #ifdef __cplusplus
 }
@@ -20,11 +22,14 @@ TM_API void tm_merge(const volatile void* array);
  * One thread calls it, outside a transaction. Meanwhile, touch those elements only through libtm.
  * Every guarantee holds but the order of floating-point operands. Reads, writes and other
  * operators are slow, and a TM_RDX outside any transaction is the fastest. */
-#define TM_SPLIT(array, count, op) tm_split(TM_TARGET_(*(array)), count, TM_KIND_OF_(*(array), op))
+#define TM_SPLIT(array, count, op) \
+  tm_split(TM_TARGET_(*(array)), (size_t)(count)*TM_PARTS_OF_(*(array)), TM_KIND_OF_(*(array), op))
 
-/* The same for TM_ADD on float or double. Each element becomes the exact sum, rounded once. */
-#define TM_SPLIT_EXACT(array, count) \
-  tm_split_exact(TM_TARGET_(*(array)), count, TM_KIND_OF_(*(array), TM_ADD))
+/* The same for TM_ADD on float or double, real or complex. Each element becomes the exact sum,
+ * rounded once. */
+#define TM_SPLIT_EXACT(array, count)                                           \
+  tm_split_exact(TM_TARGET_(*(array)), (size_t)(count)*TM_PARTS_OF_(*(array)), \
+                 TM_KIND_OF_(*(array), TM_ADD))
 
 /* Puts every earlier reduction in the array, which can then be used plainly. One thread calls it,
  * outside a transaction. */

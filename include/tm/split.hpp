@@ -12,6 +12,20 @@
 
 namespace libtm {
 
+namespace detail {
+
+template <class T>
+struct SplitElement : Number<T> {
+  static_assert(Number<T>::kType != TM_TYPE_BITS_, TM_NUMBER_ERROR_);
+};
+
+template <class T>
+struct SplitElement<var<T>> : SplitElement<T> {
+  static_assert(sizeof(var<T>) == sizeof(T), TM_NUMBER_ERROR_);
+};
+
+}  // namespace detail
+
 // In place of an operator: sums are exact, and rounded once.
 inline constexpr struct exact_t {
 } exact;
@@ -21,28 +35,19 @@ class split {
  public:
   template <class T>
   split(T* array, std::size_t count, op by) : array_(array) {
-    tm_split(array, count, kind_of(array, by));
+    using Element = detail::SplitElement<T>;
+    tm_split(array, count * Element::kParts, Element::kind(static_cast<char>(by)));
   }
   template <class T>
   split(T* array, std::size_t count, exact_t /*tag*/) : array_(array) {
-    tm_split_exact(array, count, kind_of(array, op::add));
+    using Element = detail::SplitElement<T>;
+    tm_split_exact(array, count * Element::kParts, Element::kind(TM_ADD));
   }
   split(const split&) = delete;
   split& operator=(const split&) = delete;
   ~split() { tm_merge(array_); }
 
  private:
-  template <class T>
-  static unsigned kind_of(T* /*array*/, op by) {
-    static_assert(std::is_scalar_v<T>, "a reduction needs an integer, float or double");
-    using Scalar = detail::Scalar<T>;
-    return tm_reduction_kind(static_cast<char>(by), Scalar::type(), Scalar::size);
-  }
-  template <class T>
-  static unsigned kind_of(var<T>* /*array*/, op by) {
-    return kind_of(static_cast<T*>(nullptr), by);
-  }
-
   void* array_;
 };
 

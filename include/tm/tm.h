@@ -62,15 +62,15 @@
 /* Outside a transaction: waits until data just unlinked is safe to touch directly. */
 #define TM_QUIESCE() tm_quiesce()
 
-/* ---- Accesses. x is an lvalue of a 1, 2, 4 or 8-byte integer, pointer, float or double type,
- * evaluated once, and not const if it is changed. Outside a transaction, each is a transaction of
- * its own. ---- */
+/* ---- Accesses. x is an lvalue of 1, 2, 4 or 8 bytes, evaluated once, and not const if it is
+ * changed. Outside a transaction, each is a transaction of its own. ---- */
 
 #define TM_READ(x) TM_READ_BY_(tm_current, x)
 #define TM_WRITE(x, v) TM_WRITE_BY_(tm_current, x, v)
 
 /* x = x op v without reading x, so that reductions do not conflict. op is TM_ADD, TM_MUL, TM_MIN,
- * TM_MAX, TM_AND, TM_OR or TM_XOR. v is converted to x's type; a pointer counts as an address. */
+ * TM_MAX, TM_AND, TM_OR or TM_XOR. v is converted to x's type; a pointer counts as an address.
+ * x is an integer, pointer, float or double, or for TM_ADD a complex float or double. */
 #define TM_RDX(x, v, op) TM_RDX_BY_(tm_current, x, v, op)
 
 /* Writes thread-private data; undone on rollback. */

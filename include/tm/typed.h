@@ -10,9 +10,8 @@ TM_INLINE uint64_t tm_bits_at(const void* address, size_t size) {
   return bits;
 }
 
-enum { TM_TYPE_UNSIGNED, TM_TYPE_SIGNED, TM_TYPE_FLOATING, TM_TYPE_BOOL };
-
-#define TM_ADDRESS_(x) (TM_REFUSE_ARRAY_(x), (void*)(uintptr_t)(const volatile void*)&(x))
+#define TM_ADDRESS_(x) \
+  (TM_REFUSE_ARRAY_(x), (void*)(uintptr_t)(const volatile void*)TM_ADDRESS_OF_(x))
 #define TM_TARGET_(x) (TM_REFUSE_CONST_(x), TM_ADDRESS_(x))
 #define TM_ARRAY_ERROR_ \
   "libtm cannot access an array; name an element, or use tm_read_bytes or tm_write_bytes"
@@ -27,32 +26,36 @@ enum { TM_TYPE_UNSIGNED, TM_TYPE_SIGNED, TM_TYPE_FLOATING, TM_TYPE_BOOL };
 
 namespace libtm::detail {
 
-template <class Lvalue>
-struct Scalar {
-  using Type = std::remove_cv_t<std::remove_reference_t<Lvalue>>;
+// Room for a T that may have no default constructor.
+template <class T>
+union Slot {
+  Slot() {}
+  char nothing;
+  T value;
+};
+
+template <class Type>
+struct Bytes {
   static_assert(!std::is_array_v<Type>, TM_ARRAY_ERROR_);
   // Compilers call a type trivially copyable even if it cannot be copied at all, as std::atomic.
   static_assert(std::is_array_v<Type> ||
                     (std::is_trivially_copyable_v<Type> && std::is_move_constructible_v<Type>),
                 "libtm copies values as bytes; use a trivially copyable type, or a pointer to "
                 "this one");
-  using Operand = std::conditional_t<std::is_pointer_v<Type>, uintptr_t, Type>;
+};
+
+template <class Lvalue>
+struct Scalar {
+  using Type = std::remove_cv_t<std::remove_reference_t<Lvalue>>;
   static constexpr size_t size = sizeof(Type);
-  static_assert(size <= 8 && (size & (size - 1)) == 0, TM_SIZE_ERROR_);
+  static_assert(sizeof(Bytes<Type>) != 0 && size <= 8 && (size & (size - 1)) == 0, TM_SIZE_ERROR_);
 
   static Type from_bits(uint64_t bits) {
-    Type value;
-    __builtin_memcpy(static_cast<void*>(&value), &bits, size);
-    return value;
+    Slot<Type> slot;
+    __builtin_memcpy(static_cast<void*>(&slot), &bits, size);
+    return static_cast<Type&&>(slot.value);
   }
-  static uint64_t bits(Type value) { return tm_bits_at(&value, size); }
-  static uint64_t operand_bits(Operand value) { return tm_bits_at(&value, size); }
-  static constexpr unsigned type() {
-    if constexpr (std::is_enum_v<Type>) return Scalar<std::underlying_type_t<Type>>::type();
-    if constexpr (std::is_same_v<Type, bool>) return TM_TYPE_BOOL;
-    if constexpr (std::is_floating_point_v<Type>) return TM_TYPE_FLOATING;
-    return std::is_signed_v<Type> ? TM_TYPE_SIGNED : TM_TYPE_UNSIGNED;
-  }
+  static uint64_t bits(Type value) { return tm_bits_at(__builtin_addressof(value), size); }
 };
 
 template <class Lvalue>
@@ -62,27 +65,47 @@ struct Writable {
 
 }  // namespace libtm::detail
 
-#define TM_REFUSE_ARRAY_(x) static_cast<void>(0) /* Scalar does */
+#define TM_ADDRESS_OF_(x) __builtin_addressof(x) /* no bit-field: use the word that holds it */
+#define TM_REFUSE_ARRAY_(x) static_cast<void>(0) /* Bytes does */
 #define TM_REFUSE_CONST_(x) static_cast<void>(sizeof(::libtm::detail::Writable<decltype((x))>))
 #define TM_SCALAR_(x) ::libtm::detail::Scalar<decltype(x)>
 #define TM_TYPE_OF_(x) typename TM_SCALAR_(x)::Type
 #define TM_SIZE_OF_(x) TM_SCALAR_(x)::size
 #define TM_FROM_BITS_(x, bits) TM_SCALAR_(x)::from_bits(bits)
 #define TM_TO_BITS_(x, v) TM_SCALAR_(x)::bits(v)
-#define TM_OPERAND_BITS_(x, v) TM_SCALAR_(x)::operand_bits((typename TM_SCALAR_(x)::Operand)(v))
-#define TM_OPERAND_TYPE_(x) TM_SCALAR_(x)::type()
 
 #else
+
+#define TM_ADDRESS_OF_(x) &(x) /* no bit-field: use the word that holds it */
 
 /* The comma drops const and volatile. */
 #define TM_TYPE_OF_(x) __typeof__((void)0, (x))
 
 #define TM_REQUIRE_(condition, message) __extension__({ _Static_assert(condition, message); })
+
+/* Of __builtin_classify_type. Enums lie between integers and pointers, and arrays are pointers. */
+enum {
+  TM_INTEGER_CLASS_ = 1,
+  TM_POINTER_CLASS_ = 5,
+  TM_FLOATING_CLASS_ = 8,
+  TM_COMPLEX_CLASS_ = 9
+};
+
+#define TM_IS_POINTER_(type) (__builtin_classify_type(*(type*)0) == TM_POINTER_CLASS_)
+#define TM_SELECT_(condition, if_so, if_not) \
+  __typeof__(*__builtin_choose_expr(condition, (if_so*)0, (if_not*)0))
+
 /* The comma also turns an array into a pointer, and drops _Atomic. */
-#define TM_REFUSE_ARRAY_(x)                                                            \
-  TM_REQUIRE_(__builtin_types_compatible_p(__typeof__(x), TM_TYPE_OF_(x)) ||           \
-                  __builtin_types_compatible_p(__typeof__(x), _Atomic TM_TYPE_OF_(x)), \
-              TM_ARRAY_ERROR_)
+#define TM_DECAYED_(type) TM_SELECT_(TM_IS_POINTER_(type), TM_TYPE_OF_(*(type*)0), int)
+#define TM_REFUSE_ARRAY_(x)                                                                \
+  __extension__({                                                                          \
+    typedef __typeof__(x) tm_declared_;                                                    \
+    _Static_assert(                                                                        \
+        !TM_IS_POINTER_(tm_declared_) ||                                                   \
+            __builtin_types_compatible_p(tm_declared_, TM_DECAYED_(tm_declared_)) ||       \
+            __builtin_types_compatible_p(tm_declared_, _Atomic TM_DECAYED_(tm_declared_)), \
+        TM_ARRAY_ERROR_);                                                                  \
+  })
 #define TM_REFUSE_CONST_(x) \
   TM_REQUIRE_(!__builtin_types_compatible_p(__typeof__(x)*, const __typeof__(x)*), TM_CONST_ERROR_)
 
@@ -95,18 +118,15 @@ size_t tm_unsupported_size(void) __attribute__((error(TM_SIZE_ERROR_)));
 /* clang-format on */
 #define TM_FROM_BITS_(x, bits) \
   ((void)0, *(TM_TYPE_OF_(x)*)__builtin_memcpy(&(TM_TYPE_OF_(x)){0}, &(uint64_t){bits}, sizeof(x)))
-#define TM_TO_BITS_(x, v) tm_bits_at(&(TM_TYPE_OF_(x)){v}, sizeof(x))
 
-enum { TM_POINTER_CLASS_ = 5, TM_FLOATING_CLASS_ = 8 }; /* of __builtin_classify_type */
-#define TM_OPERAND_(x)                                                                            \
-  __typeof__(__builtin_choose_expr(__builtin_classify_type(x) == TM_POINTER_CLASS_, (uintptr_t)0, \
-                                   ((void)0, (x))))
-#define TM_OPERAND_BITS_(x, v) tm_bits_at(&(TM_OPERAND_(x)){(TM_OPERAND_(x))(v)}, sizeof(x))
-#define TM_OPERAND_TYPE_(x)                                                 \
-  (__builtin_classify_type(x) == TM_FLOATING_CLASS_      ? TM_TYPE_FLOATING \
-   : __builtin_types_compatible_p(TM_OPERAND_(x), _Bool) ? TM_TYPE_BOOL     \
-   : (double)(TM_OPERAND_(x))(-1) < 0                    ? TM_TYPE_SIGNED   \
-                                                         : TM_TYPE_UNSIGNED)
+/* As a member, a struct or a vector takes v whole. A pointer to a variable-length array cannot be
+ * a member. */
+#define TM_AS_MEMBER_(type)                                \
+  struct {                                                 \
+    TM_SELECT_(TM_IS_POINTER_(type), int, type) tm_value_; \
+  }
+#define TM_HOLDER_(type) TM_SELECT_(TM_IS_POINTER_(type), type, TM_AS_MEMBER_(type))
+#define TM_TO_BITS_(x, v) tm_bits_at(__extension__&(TM_HOLDER_(TM_TYPE_OF_(x))){v}, sizeof(x))
 
 #endif
 
@@ -114,8 +134,5 @@ enum { TM_POINTER_CLASS_ = 5, TM_FLOATING_CLASS_ = 8 }; /* of __builtin_classify
 #define TM_WRITE_BY_(self, x, v) tm_store(self, TM_TARGET_(x), TM_TO_BITS_(x, v), TM_SIZE_OF_(x))
 #define TM_LOCAL_WRITE_BY_(self, x, v) \
   tm_store_local(self, TM_TARGET_(x), TM_TO_BITS_(x, v), TM_SIZE_OF_(x))
-#define TM_KIND_OF_(x, op) tm_reduction_kind(op, TM_OPERAND_TYPE_(x), TM_SIZE_OF_(x))
-#define TM_RDX_BY_(self, x, v, op) \
-  tm_reduce(self, TM_TARGET_(x), TM_OPERAND_BITS_(x, v), TM_KIND_OF_(x, op))
 
 #endif

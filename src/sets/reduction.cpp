@@ -1,5 +1,7 @@
 #include "sets/reduction.hpp"
 
+#include <cmath>
+
 namespace libtm::core {
 namespace {
 
@@ -51,6 +53,14 @@ uint64_t Reduction::apply(uint64_t left, uint64_t right) const {
   const uint64_t chosen = type() == TM_TYPE_SIGNED ? arithmetic<int64_t>(op(), left, right)
                                                    : arithmetic<uint64_t>(op(), left, right);
   return chosen >> unused_bits;
+}
+
+uint64_t Reduction::accumulate(uint64_t pending, uint64_t operand) const {
+  const bool is_skipped =
+      is_floating() && op() >= Operator::min &&
+      (size() == sizeof(double) ? std::isnan(std::bit_cast<double>(pending))
+                                : std::isnan(std::bit_cast<float>(static_cast<uint32_t>(pending))));
+  return is_skipped ? operand : apply(pending, operand);
 }
 
 void Reduction::apply_to_shared(void* location, uint64_t operand) const {

@@ -41,6 +41,9 @@ class Reduction {
   // left op right. Only the low size() bytes of the operands and of the result count.
   uint64_t apply(uint64_t left, uint64_t right) const;
 
+  // A pending value with one more operand. A minimum or maximum skips NaN, also as the first.
+  uint64_t accumulate(uint64_t pending, uint64_t operand) const;
+
   // For a caller that has excluded other writers.
   void apply_to_shared(void* location, uint64_t operand) const;
 

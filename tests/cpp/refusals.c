@@ -7,6 +7,7 @@
 
 #ifdef __cplusplus
 #include <atomic>
+#include <complex>
 #include <memory>
 #include <tm/tm.hpp>
 #endif
@@ -18,6 +19,13 @@ typedef struct node {
   volatile int flag;
 } node;
 
+typedef struct pair {
+  int first, second;
+} pair;
+
+extern pair two;
+__extension__ extern _Complex double z;
+
 long valid(node* n, const node* fixed, long* const pointer);
 long valid(node* n, const node* fixed, long* const pointer) {
   for (node* at = TM_READ(fixed->next); at; at = TM_READ(TM_READ(at->next)->next)) {
@@ -26,6 +34,12 @@ long valid(node* n, const node* fixed, long* const pointer) {
     TM_LOCAL_WRITE(n->flag, 1);
   }
   TM_WRITE(*pointer, 1);
+  TM_RDX(z, z, TM_ADD);
+  TM_RDX(n->next, 8, n->flag);
+  TM_RDX(*pointer, TM_READ(n->flag) * 0.5, TM_MIN);
+  TM_WRITE(two, TM_READ(two));
+  TM_SPLIT(&z, 1, TM_ADD);
+  TM_SPLIT_EXACT(&z, 1);
 #ifdef __cplusplus
   long local = 0;
   [&] { TM_WRITE(local, 1); }();
@@ -35,6 +49,10 @@ long valid(node* n, const node* fixed, long* const pointer) {
   libtm::var<float> real;
   small += 1, small *= 1.5, small /= 2, ++small, real += 0.1, real -= 1;
   libtm::reduce<libtm::op::max>(n->flag, 2U);
+  libtm::store(n->flag, libtm::load(n->flag));
+  libtm::var<std::complex<float>> wave;
+  wave += std::complex<double>(0.1, 1), wave -= 2;
+  libtm::reduce<libtm::op::add>(z, z);
 #else
   static _Atomic long counter;
   static long* _Atomic last;
@@ -56,6 +74,15 @@ extern const float f;
 extern const double d;
 extern const unsigned u;
 extern char* const p;
+extern _Complex float complex_float;
+extern _Complex int complex_int;
+extern long double extended;
+extern __int128 huge;
+extern short lanes __attribute__((vector_size(8)));
+extern union {
+  long whole;
+  double real;
+} either;
 
 void mistakes(tm_thread* tm_self, const node* fixed) {
   TM_READ(a8);                 /* an array */
@@ -76,6 +103,30 @@ void mistakes(tm_thread* tm_self, const node* fixed) {
   STM_RDX(d, 1, TM_ADD);       /* a const */
   TM_TRACE_WRITE(s, 0);        /* a const */
   TM_TRACE_RDX(u, 1, TM_ADD);  /* a const */
+
+  TM_RDX(z, 2, TM_MUL);                   /* only by TM_ADD */
+  STM_RDX(complex_float, 2, TM_MAX);      /* only by TM_ADD */
+  TM_SPLIT(&z, 1, TM_OR);                 /* only by TM_ADD */
+  TM_TRACE_RDX(complex_float, 1, TM_ADD); /* real numbers only */
+  TM_RDX(complex_int, 1, TM_ADD);         /* reduces integers */
+  TM_RDX(extended, 1, TM_ADD);            /* reduces integers */
+  TM_SHARED_RDX(huge, 1, TM_OR);          /* reduces integers */
+  TM_RDX(lanes, lanes, TM_ADD);           /* reduces integers */
+  TM_RDX(two, two, TM_ADD);               /* reduces integers */
+  TM_RDX(either, either, TM_MIN);         /* reduces integers */
+  TM_SPLIT_EXACT((node*)tm_self, 1);      /* reduces integers */
+#if defined(__FLT16_MAX__) && defined(__x86_64__)
+  extern _Float16 half;
+  TM_RDX(half, 1, TM_ADD); /* reduces integers */
+#endif
+#if defined(__DEC32_MAX__) && !defined(__cplusplus)
+  extern _Decimal64 money;
+  TM_RDX(money, 1, TM_ADD); /* reduces integers */
+#endif
+#ifdef __BITINT_MAXWIDTH__
+  extern _BitInt(7) narrow;
+  TM_RDX(narrow, 1, TM_ADD); /* reduces integers */
+#endif
 #ifdef __cplusplus
   struct Counting {
     ~Counting() {}
@@ -90,6 +141,31 @@ void mistakes(tm_thread* tm_self, const node* fixed) {
   libtm::store(l, 1);                  /* a const */
   libtm::reduce<libtm::op::add>(d, 1); /* a const */
   constant += 1;                       /* a const */
+
+  struct Halves {
+    long low : 32, high : 32;
+  } halves;
+  struct Anchored {
+    Anchored() = default;
+    Anchored(const Anchored&) {}
+    Anchored& operator=(const Anchored&) { return *this; }
+    Anchored* self = this;
+  } anchored;
+  std::complex<double> wave;
+  std::pair<long&, long> refers{l1[0], 0};
+  int pair::*member;
+  TM_RDX(halves, halves, TM_ADD);                   /* reduces integers */
+  TM_RDX(member, member, TM_ADD);                   /* reduces integers */
+  TM_RDX(wave, wave, TM_MIN);                       /* only by TM_ADD */
+  TM_READ(wave);                                    /* use tm_read_bytes */
+  libtm::reduce<libtm::op::mul>(wave, 2);           /* only by TM_ADD */
+  libtm::reduce<libtm::op::add>(extended, 2);       /* reduces integers */
+  libtm::reduce<libtm::op::bit_or>(either.real, 2); /* needs an integer */
+  libtm::split(&two, 1, libtm::op::add);            /* reduces integers */
+  libtm::load(anchored);                            /* is_bitwise_copyable */
+  libtm::store(refers, refers);                     /* is_bitwise_copyable */
+  libtm::load(atomic);                              /* can be copied */
+  libtm::load(i2);                                  /* an array */
 #endif
 }
 #endif

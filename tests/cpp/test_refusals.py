@@ -11,7 +11,24 @@ from pathlib import Path
 WARNINGS = ["-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Werror"]
 
 
-def check(source, command, is_cpp):
+def compiled_lines(source, command):
+    """The numbered lines of the source that this compiler and language do not skip."""
+    output = subprocess.run(command + ["-E", "-DMISTAKES"], capture_output=True, text=True,
+                            check=True).stdout
+    lines = source.read_text().splitlines()
+    number, is_source, numbers = 0, False, set()
+    for line in output.splitlines():
+        if marker := re.match(r'# (\d+) "(.*)"', line):
+            number, is_source = int(marker[1]), marker[2] == str(source)
+            continue
+        if is_source and line.strip():
+            numbers.add(number)
+        number += 1
+    assert numbers
+    return [(number, lines[number - 1]) for number in sorted(numbers)]
+
+
+def check(source, command):
     valid = subprocess.run(command + WARNINGS, capture_output=True, text=True)
     problems = [valid.stderr] if valid.returncode != 0 else []
     limit = ["-ferror-limit=0"] if "clang" in command[0] else []
@@ -20,10 +37,7 @@ def check(source, command, is_cpp):
     # The line's number comes before or after the message, in a trace of macros or templates.
     parts = re.split(r"^.*error: (.*)$", output, flags=re.MULTILINE)
     headings = re.findall(r"^.*error: .*$", output, flags=re.MULTILINE)
-    text = source.read_text()
-    if not is_cpp:
-        text = text[:text.rindex("#ifdef __cplusplus")]
-    for number, line in enumerate(text.splitlines(), 1):
+    for number, line in compiled_lines(source, command):
         words = re.search(r"; +/\* (.*) \*/$", line)
         if words and not any(
                 words[1] in heading and "libtm" in heading
@@ -49,8 +63,7 @@ def stops_before_cxx17(compiler, standard, header):
 def main(source, includes, *compilers):
     results = [
         check(Path(source),
-              [compiler, "-x", language, standard, "-fsyntax-only", "-I", includes, source],
-              language == "c++")
+              [compiler, "-x", language, standard, "-fsyntax-only", "-I", includes, source])
         for compiler in compilers
         for language, standard in [("c", "-std=c11"), ("c++", "-std=c++17")]
     ]

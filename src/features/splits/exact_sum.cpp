@@ -1,10 +1,13 @@
 #include "features/splits/exact_sum.hpp"
 
+#include <tm/split.h>
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <limits>
 
+#include "features/splits/table.hpp"
 #include "platform/unnoticed.hpp"
 
 namespace libtm::core {
@@ -65,7 +68,7 @@ void WideSum::add(double value) {
                      << shift_of(value) % 32;
   for (size_t i = first; i < first + 3; ++i, rest >>= 32) {
     const int64_t digit = static_cast<uint32_t>(rest);
-    digits_[i] += value < 0 ? -digit : digit;
+    digits_[i] += std::signbit(value) ? -digit : digit;
   }
   carry(first, first + 3);
 }
@@ -73,6 +76,10 @@ void WideSum::add(double value) {
 void WideSum::add(const WideSum& other) {
   for (size_t i = 0; i < kDigits; ++i) digits_[i] += other.digits_[i];
   specials_ |= other.specials_;
+}
+
+bool WideSum::is_empty() const {
+  return specials_ == 0 && std::ranges::all_of(digits_, [](int64_t digit) { return digit == 0; });
 }
 
 uint64_t WideSum::rounded(size_t size) const {
@@ -114,7 +121,7 @@ uint64_t exact_total(uint64_t start, size_t size, char* const* blocks, size_t co
   bool fits = total.try_add(number_in(start, size), always);
   for (size_t i = 0; i < count && fits; ++i) {
     const ExactSum& sum = sum_at(blocks[i], offset);
-    fits = sum.wide == nullptr && total.try_add(sum.parts[0], always);
+    fits = (sum.wide == nullptr || sum.wide->is_empty()) && total.try_add(sum.parts[0], always);
     for (size_t k = 1; k < ExactSum::kParts && fits; ++k) {
       fits = sum.parts[k] == 0 || total.try_add(sum.parts[k], always);
     }
@@ -127,3 +134,10 @@ uint64_t exact_total(uint64_t start, size_t size, char* const* blocks, size_t co
 }
 
 }  // namespace libtm::core
+
+int tm_is_split(const void* address, unsigned kind) {
+  using namespace libtm::core;
+  return std::ranges::any_of(split_table.awake(), [&](const Split* split) {
+    return split->by.kind() == kind && split->overlaps(address, 1);
+  });
+}

@@ -3,6 +3,7 @@
 
 #include <tm/access.h>
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 
@@ -19,6 +20,9 @@ class WideSum {
   Range changed_by(double value);
   void add(double value);
   void add(const WideSum& other);
+
+  // True only if it is zero, and always if nothing was added.
+  bool is_empty() const;
 
   // To the nearest float or double, by `size`, as bits.
   uint64_t rounded(size_t size) const;
@@ -37,8 +41,20 @@ class WideSum {
 struct ExactSum {
   static constexpr size_t kParts = 3;
 
-  // False, with nothing changed, if the parts cannot hold it or may_change(part) says no.
+  // Sums of such numbers, and their rounding errors, are never infinite or subnormal. So they raise
+  // no exception but "inexact", and flushing to zero does not change them.
+  static bool suits_parts(double value) {
+    constexpr auto kLeast = std::bit_cast<uint64_t>(0x1p-969) << 1;
+    constexpr auto kLimit = std::bit_cast<uint64_t>(0x1p960) << 1;
+    const uint64_t magnitude = std::bit_cast<uint64_t>(value) << 1;
+    return magnitude - kLeast < kLimit - kLeast || magnitude == 0;
+  }
+
+  // False, with the sum unchanged, if the parts cannot hold it or may_change(part) says no.
   [[gnu::always_inline]] bool try_add(double value, auto may_change) {
+    const bool suits = suits_parts(value);
+    if (!suits) [[unlikely]]
+      value = 0;  // the parts still note that not every operand was -0
     double sums[kParts];
 #pragma GCC unroll 3
     for (size_t last = 0; last < kParts; ++last) {
@@ -49,7 +65,7 @@ struct ExactSum {
         if (!may_change(parts[k])) return false;
       }
       for (size_t k = 0; k <= last; ++k) parts[k] = sums[k];
-      return true;
+      return suits;
     }
     return false;
   }

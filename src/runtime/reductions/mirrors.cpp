@@ -21,7 +21,7 @@ void reduce_with_mirror(Transaction& tx, void* address, uint64_t operand, Reduct
   read_bytes(tx, &present, address, by.size());
   // Another value shows a plain store, such as the start of another call's local.
   if (mirror.kinds == by.kind() && present == by.apply(mirror.value, mirror.operands)) {
-    mirror.operands = by.apply(mirror.operands, operand);
+    mirror.operands = by.accumulate(mirror.operands, operand);
   } else {
     mirror = {mirror.word, present, 0, operand, by.kind()};
   }

@@ -12,7 +12,7 @@ void add_pending(Transaction& tx, void* address, uint64_t operand, Reduction by)
   Update* update = &entry_for(tx.updates, lane.word);
   if (!tx.savepoints.empty()) note_entry(tx, tx.updates, *update);
   if ((update->kinds & lane.mask) == kinds) {
-    operand = by.apply(lane.extract(update->operands), operand);
+    operand = by.accumulate(lane.extract(update->operands), operand);
   } else if ((update->kinds & lane.mask) != 0) {
     fold_pending(tx, lane, false);
     update = tx.updates.find(lane.word);
@@ -49,7 +49,9 @@ void reduce_at_once(tm_thread* self, void* address, uint64_t operand, unsigned k
   const Reduction by(kind);
   if (by.op() == Operator::invalid) {
     misuse(
-        "TM_RDX has no such operator; use TM_ADD, TM_MUL, TM_MIN, TM_MAX, TM_AND, TM_OR or TM_XOR");
+        "TM_RDX has no such operator for this type; use TM_ADD, TM_MUL, TM_MIN, TM_MAX, TM_AND, "
+        "TM_OR or TM_XOR, but only TM_ADD on a complex number, and only the last three on what is "
+        "not an integer, float or double");
   }
   if (!by.is_valid()) {
     misuse(
@@ -63,3 +65,17 @@ void reduce_at_once(tm_thread* self, void* address, uint64_t operand, unsigned k
 }
 
 }  // namespace libtm::core
+
+void tm_reduce_complex(void* address, uint64_t real, uint64_t imaginary, unsigned kind) {
+  using namespace libtm::core;
+  void* const second = static_cast<char*>(address) + Reduction(kind).size();
+  if (tm_in_transaction() != 0) {
+    tm_reduce(tm_current, address, real, kind);
+    return tm_reduce(tm_current, second, imaginary, kind);
+  }
+  tm_begin(tm_registered_thread(), Transaction::kOneAccess, 0, "(outside a transaction)");
+  // Not inline: the first may allow split reductions that keep no undo entry.
+  tm_current->reduce(tm_current, address, real, kind);
+  tm_current->reduce(tm_current, second, imaginary, kind);
+  tm_end(tm_current);
+}
