@@ -248,7 +248,7 @@ void add_wider(T& location, T rounded, Add add) {
   if (guarded([&] { return tm_try_split_number_(tm_current, &location, operand, kind); })) return;
   bool is_split = false;
   as_one_assignment([&] {
-    is_split = tm_is_split(&location, kind) != 0;
+    is_split = tm_is_split != nullptr && tm_is_split(&location, kind) != 0;
     if (!is_split) detail::update(location, add);
   });
   if (is_split) reduce_by<op::add>(location, rounded);

@@ -11,8 +11,9 @@ extern "C" {
 TM_API void tm_split(void* array, size_t count, unsigned kind);
 TM_API void tm_split_exact(void* array, size_t count, unsigned kind);
 TM_API void tm_merge(const volatile void* array);
-/* Inside a transaction: whether reductions of that kind at the address now stay with the thread. */
-TM_API int tm_is_split(const void* address, unsigned kind);
+/* Inside a transaction: whether reductions of that kind at the address now stay with the thread.
+ * Weak, because any C++ sum may ask, and the library can be built without splits. */
+TM_API __attribute__((weak)) int tm_is_split(const void* address, unsigned kind);
 
 #ifdef __cplusplus
 }

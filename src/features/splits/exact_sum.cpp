@@ -1,13 +1,10 @@
 #include "features/splits/exact_sum.hpp"
 
-#include <tm/split.h>
-
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <limits>
 
-#include "features/splits/table.hpp"
 #include "platform/unnoticed.hpp"
 
 namespace libtm::core {
@@ -134,10 +131,3 @@ uint64_t exact_total(uint64_t start, size_t size, char* const* blocks, size_t co
 }
 
 }  // namespace libtm::core
-
-int tm_is_split(const void* address, unsigned kind) {
-  using namespace libtm::core;
-  return std::ranges::any_of(split_table.awake(), [&](const Split* split) {
-    return split->by.kind() == kind && split->overlaps(address, 1);
-  });
-}
