@@ -94,10 +94,11 @@ struct Tracee {
     return all;
   }
 
-  // The pages that need no fault, in rising order. Empty before Linux 6.7, whose PAGEMAP_SCAN the
-  // build's headers may lack.
+  // The pages that are mapped, in rising order, with those that the kernel is moving or has swapped
+  // out: an abort must not drop them. Empty before Linux 6.7, whose PAGEMAP_SCAN the build's
+  // headers may lack.
   std::vector<Range> present_pages() const {
-    constexpr uint64_t kIsPresent = 8;
+    constexpr uint64_t kIsPresent = 8, kIsSwapped = 16;
     struct Region {
       Range range;
       uint64_t categories;
@@ -107,7 +108,7 @@ struct Tracee {
       uint64_t size = sizeof(Scan), flags = 0, start = 0, end = 0x7ffffffff000, walk_end = 0;
       Region* found = regions.data();
       uint64_t room = regions.size(), most_pages = 0;
-      uint64_t inverted = 0, required = kIsPresent, any_of = 0, returned = kIsPresent;
+      uint64_t inverted = 0, required = 0, any_of = kIsPresent | kIsSwapped, returned = 0;
     } scan;
     const int pagemap = open(path("pagemap").c_str(), O_RDONLY);
     const int count = ioctl(pagemap, _IOWR('f', 16, Scan), &scan);
