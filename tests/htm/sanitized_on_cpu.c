@@ -8,7 +8,7 @@
 
 #include <tm/tm.h>
 
-enum { TURNS = 16 };
+enum { TURNS = 48 };
 
 static tm_mutex_t mutex = TM_MUTEX_INITIALIZER;
 static long guarded;
