@@ -85,6 +85,8 @@ def test_a_plan_reads_the_same_however_it_was_saved(bench, data):
     ("commands.tm = 'true'\nparameters.size = 1", "no command contains {size}"),
     ("commands.tm = 'true'\ntime_pattern = 'Time'", "needs a group"),
     ("commands.tm = 'true'\nexpect = '('", "not a regular expression"),
+    ("commands.tm = 'true'\nexpect = 'a{99999999999999}'", "not a regular expression"),
+    (f"commands.tm = 'true'\ntime_pattern = '{'(' * 5000}'", "not a regular expression"),
     (f"repetitions = 1000\nthreads = {[*range(1, 100)]}", "limit of 100000 runs"),
 ], ids=lambda value: value[:30])
 def test_a_bad_plan_is_refused_before_anything_runs(bench, text, message):

@@ -77,6 +77,12 @@ def test_a_users_text_stays_text(plotting_bench):
         assert {row["experiment"] for row in csv.DictReader(file)} == {"'" + text}
 
 
+def test_a_name_that_is_not_unicode_is_plotted(plotting_bench, format_1):
+    Path("odd.json").write_text(format_1.read_text().replace('"tree"', '"tr\\udce9e"'))
+    assert plotting_bench("--report", "odd.json", "--out", "out") == 0
+    assert "tr?e" in Path("out/index.html").read_text()
+
+
 def test_format_1_still_opens(bench, format_1):
     assert bench("--report", format_1, "--out", "out") == 0
     assert [line.split()[:4] for line in bench.out.splitlines()[2:6]] == [
@@ -94,7 +100,11 @@ def test_format_1_still_opens(bench, format_1):
     ('"runs"', '"walks"', "no key 'runs'"),
     ('"seconds": 2.0', '"seconds": -2', "damaged"),
     ('"seconds": 2.0', '"seconds": "2"', "damaged"),
+    ('"seconds": 2.0', '"seconds": 1e308', "damaged"),
+    ('"seconds": 2.0', '"seconds": 5e-324', "damaged"),
     ('"threads": 2', '"threads": []', "damaged"),
+    ('"threads": 2', '"threads": -2', "damaged"),
+    pytest.param('"scale": 1.0', f'"scale": {10**400}', "damaged", id="huge scale"),
     ("{", "", "damaged"),
 ])
 def test_unreadable_results_are_refused_and_left_alone(bench, format_1, old, new, message):

@@ -1,7 +1,6 @@
 """Runs one job once, and judges the outcome."""
 
 import json
-import math
 import os
 import re
 import signal
@@ -16,7 +15,7 @@ from typing import Any, Iterator
 
 from .cases import Job
 from .installation import base_environment
-from .results import Run
+from .results import LARGEST_COUNT, LONGEST_SECONDS, SHORTEST_SECONDS, Run
 
 OUTPUT_LIMIT = 16 << 20
 INTERRUPTIONS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -124,9 +123,10 @@ def _command_time(job: Job, ended: _Exit) -> object:
 
 def _seconds(reported: object) -> float:
     with suppress(ValueError):
-        if 0 < (seconds := float(str(reported))) < math.inf:
+        if SHORTEST_SECONDS <= (seconds := float(str(reported))) <= LONGEST_SECONDS:
             return seconds
-    raise _Failure("error", f"the reported time, {reported!r}, is not a positive number")
+    raise _Failure("error", f"the reported time, {reported!r}, is not a positive number "
+                   f"from {SHORTEST_SECONDS:g} to {LONGEST_SECONDS:g}")
 
 
 def _measure(job: Job, run: Run, scratch: Path) -> None:
@@ -140,7 +140,8 @@ def _measure(job: Job, run: Run, scratch: Path) -> None:
 
     stats = _json_object(_tail(scratch / "stats")) if (scratch / "stats").exists() else {}
     # The workload's own counts leave out its set-up, so they win.
-    counts = {key: n for key, n in (stats | printed).items() if isinstance(n, int) and n >= 0}
+    counts = {key: n for key, n in (stats | printed).items()
+              if isinstance(n, int) and 0 <= n <= LARGEST_COUNT}
     run.extra_bytes = counts.get("extra_bytes")
     if job.case.engine:
         run.commits, run.aborts = counts.get("commits"), counts.get("aborts")

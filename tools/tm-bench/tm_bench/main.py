@@ -15,7 +15,7 @@ from .interpreter import can_plot, missing_matplotlib
 from .options import make_parser, parse
 from .plan import make_plan
 from .provenance import new_results
-from .results import Results
+from .results import Results, displayable
 from .runner import run_jobs
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -28,7 +28,7 @@ def _complain(message: object) -> None:
 def _publish(results: Results, directory: Path, formats: list[str]) -> None:
     if not can_plot():
         _complain(missing_matplotlib())
-    page = report.write_report(results, directory, formats)
+    page = report.write_report(displayable(results), directory, formats)
     print(f"{report.summary(results)}\n\nReport: {page}")
 
 
@@ -65,7 +65,7 @@ def _report_again(options: Namespace) -> int:
 
 
 def _compare(options: Namespace) -> int:
-    comparison = compare.Comparison(*map(store.load, options.compare))
+    comparison = compare.Comparison(*(displayable(store.load(path)) for path in options.compare))
     text = comparison.summary()
     if options.out:
         with store.claimed(options.out, compare.MARKER):

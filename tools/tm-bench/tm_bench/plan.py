@@ -137,7 +137,7 @@ def _command(value: object) -> list[str]:
 def _pattern(value: object, groups: int = 0) -> str:
     try:
         pattern = re.compile(_text(value))
-    except re.error as error:
+    except (re.error, OverflowError, RecursionError, ValueError) as error:
         raise BenchError(f"'{value}' is not a regular expression: {error}") from error
     if pattern.groups < groups:
         raise BenchError(f"'{value}' needs a group around the seconds, as in 'Time = (\\S+)'")

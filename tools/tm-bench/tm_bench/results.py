@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import math
 from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
 
@@ -12,6 +11,9 @@ from .cases import Case, Pairs, spelled
 from .plan import PLOTS
 
 FORMAT = 1
+# Far beyond any measurement, and near enough that no statistic overflows.
+SHORTEST_SECONDS, LONGEST_SECONDS = 1e-12, 1e9
+LARGEST_COUNT = 2**64
 T = TypeVar("T")
 
 
@@ -65,10 +67,14 @@ def _typed(value: object, kind: type[T]) -> T:
     return value
 
 
-def _amount(value: Any) -> Any:
-    if value is not None and not 0 <= value < math.inf:
-        raise ValueError(f"{value!r} is not an amount")
+def _within(value: Any, low: float, high: float) -> Any:
+    if not isinstance(value, (int, float)) or not low <= value <= high:
+        raise ValueError(f"{value!r:.40} is not a number from {low:g} to {high:g}")
     return value
+
+
+def _count(value: object) -> int:
+    return int(_within(_typed(value, int), 0, LARGEST_COUNT))
 
 
 def _texts(table: dict[str, Any]) -> dict[str, str]:
@@ -86,9 +92,9 @@ def _case_to_json(case: Case) -> dict[str, Any]:
 def _case_from_json(entry: dict[str, Any]) -> Case:
     experiment, workload, variant, engine = (
         _typed(entry[key], str) for key in ("experiment", "workload", "variant", "engine"))
-    return Case(experiment, workload, variant, engine, _typed(entry["threads"], int),
-                _pairs(entry["parameters"]), _pairs(entry["settings"]), float(entry["scale"]),
-                _typed(entry["seed"], int))
+    return Case(experiment, workload, variant, engine, _count(entry["threads"]),
+                _pairs(entry["parameters"]), _pairs(entry["settings"]),
+                float(_within(entry["scale"], 0, LARGEST_COUNT)), _count(entry["seed"]))
 
 
 def run_to_json(run: Run) -> dict[str, Any]:
@@ -96,12 +102,15 @@ def run_to_json(run: Run) -> dict[str, Any]:
 
 
 def run_from_json(entry: dict[str, Any]) -> Run:
-    run = Run(_case_from_json(entry), _typed(entry["repetition"], int),
+    run = Run(_case_from_json(entry), _count(entry["repetition"]),
               _typed(entry["command"], str), _typed(entry["status"], str),
               _typed(entry["detail"], str))
-    run.seconds, run.commits, run.aborts, run.extra_bytes = (
-        _amount(entry[key]) for key in ("seconds", "commits", "aborts", "extra_bytes"))
-    run.abort_causes = {k: _amount(_typed(v, int)) for k, v in entry["abort_causes"].items()}
+    if entry["seconds"] is not None:
+        run.seconds = _within(entry["seconds"], SHORTEST_SECONDS, LONGEST_SECONDS)
+    run.commits, run.aborts, run.extra_bytes = (
+        None if entry[key] is None else _count(entry[key])
+        for key in ("commits", "aborts", "extra_bytes"))
+    run.abort_causes = {k: _count(v) for k, v in entry["abort_causes"].items()}
     if run.ok and not run.seconds:
         raise ValueError("a successful run has no time")
     return run
@@ -130,8 +139,14 @@ def from_json(text: str) -> Results:
     return Results(title, started, version, commit, machine, environment, programs,
                    [_typed(name, str) for name in document["unknown_settings"]], sections,
                    [_case_from_json(entry) for entry in document["cases"]],
-                   _typed(document["planned_runs"], int),
+                   _count(document["planned_runs"]),
                    [run_from_json(entry) for entry in document["runs"]])
+
+
+def displayable(results: Results) -> Results:
+    """With "?" for what is not Unicode, such as a stray byte of a command line."""
+    text = json.dumps(json.loads(to_json(results)), ensure_ascii=False)
+    return from_json(text.encode(errors="replace").decode())
 
 
 def _inert(value: object) -> object:
