@@ -127,14 +127,12 @@ SCENARIO(share_a_core) {
   CPU_SET(sched_getcpu(), &one);
   require(syscall(SYS_sched_setaffinity, 0, sizeof one, &one) == 0, "sched_setaffinity");
   run_threads(2, take_turns, NULL);
-  printf("%s %d", bindings != 0 ? "moved" : "stayed", bound_cpu);
+  fputs(bindings != 0 ? "moved" : "stayed", stdout);
 }
 
-LOOP_TEST(one_moves_if_it_may_and_keeps_its_mask, 2) {
-  const child_result child =
-      run_self("share_a_core",
-               SETTINGS("TM_ALGO=swiss", _i ? "PRETEND_CPUS=800000000000000f" : "PRETEND_CPUS=1"));
-  ck_assert_str_eq(child.out, _i ? "moved 63" : "stayed 0");
+TEST(threads_that_share_a_core_are_not_moved) {
+  const child_result child = run_self("share_a_core", SETTINGS("TM_ALGO=swiss", "PRETEND_CPUS=f"));
+  ck_assert_str_eq(child.out, "stayed");
 }
 
 /* ---- The CPU quota ---- */

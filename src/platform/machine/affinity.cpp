@@ -44,6 +44,13 @@ const cpu_set_t& initial_affinity() {
 
 unsigned allowed_cpus() { return CPU_COUNT(&initial_affinity()); }
 
+void unpin_own_thread(pthread_t thread) {
+  cpu_set_t inherited;
+  if (sched_getaffinity(0, sizeof inherited, &inherited) != 0) return;
+  if (!CPU_EQUAL(&inherited, &initial_affinity()))
+    pthread_setaffinity_np(thread, sizeof(cpu_set_t), &initial_affinity());
+}
+
 void bind_to_cpu(unsigned cpu) {
   static std::atomic<bool> has_warned{false};
   cpu_set_t mask{};

@@ -1,42 +1,42 @@
 #include "platform/sync/crowding.hpp"
 
 #include <sched.h>
+#include <sys/resource.h>
 
 #include <atomic>
-#include <cerrno>
+#include <utility>
+
+#include "platform/time.hpp"
 
 namespace libtm::core {
 namespace {
 
-constexpr unsigned kTurnsBeforeMoving = 128;
+constinit std::atomic<uint64_t> no_yields_until{0};  // relaxed: only a hint
 
-// Relaxed: they are hints.
-constinit std::atomic<const void*> last_thread{nullptr};
-constinit std::atomic<int> last_cpu{-1};
-
-void move_off(int cpu) {
-  cpu_set_t own;
-  if (sched_getaffinity(0, sizeof own, &own) != 0 || CPU_COUNT(&own) < 2) return;
-  cpu_set_t others = own;
-  CPU_CLR(cpu, &others);
-  if (sched_setaffinity(0, sizeof others, &others) == 0) sched_setaffinity(0, sizeof own, &own);
+// Since the last call. A hypervisor that takes the whole core away causes no switch.
+bool has_been_switched_out() {
+  [[gnu::tls_model("initial-exec")]] static constinit thread_local long switches = 0;
+  rusage usage{};
+  getrusage(RUSAGE_THREAD, &usage);
+  return std::exchange(switches, usage.ru_nivcsw) != usage.ru_nivcsw;
 }
 
 }  // namespace
 
-void note_vain_spin() {
-  constexpr auto kRelaxed = std::memory_order_relaxed;
-  [[gnu::tls_model("initial-exec")]] static constinit thread_local unsigned turns = 0;
-  const int saved_errno = errno;
-  const int cpu = sched_getcpu();
-  const bool is_shared =
-      cpu >= 0 && last_cpu.load(kRelaxed) == cpu && last_thread.load(kRelaxed) != &turns;
-  turns = is_shared ? turns + 1 : 0;
-  const bool moves = turns == kTurnsBeforeMoving;
-  last_thread.store(&turns, kRelaxed);
-  last_cpu.store(moves ? -1 : cpu, kRelaxed);  // or the other would follow
-  if (moves) move_off(cpu);
-  errno = saved_errno;
+bool try_yield(uint64_t now) {
+  constexpr uint64_t kSlowYieldNs = 500'000;
+  constexpr unsigned kQuickYieldsToForgive = 32;
+  constexpr uint64_t kRestPerSlowNs = 16;
+  [[gnu::tls_model("initial-exec")]] static constinit thread_local unsigned suspicion = 0;
+  if (now < no_yields_until.load(std::memory_order_relaxed)) return false;
+  sched_yield();
+  const uint64_t taken = now_ns() - now;
+  if (taken < kSlowYieldNs) {
+    if (suspicion != 0) --suspicion;
+  } else if (has_been_switched_out() && std::exchange(suspicion, kQuickYieldsToForgive) != 0) {
+    no_yields_until.store(now + kRestPerSlowNs * taken, std::memory_order_relaxed);
+  }
+  return true;
 }
 
 }  // namespace libtm::core

@@ -1,11 +1,13 @@
-// On a busy machine the kernel may put two threads that take turns on one core. The load then looks
-// even, so it leaves them there, with a context switch for each turn.
+// A yield costs little on a core of one's own, and on a shared one it lets the awaited thread run.
+// But one that reaches a long-running thread loses a whole time slice. If that keeps happening, all
+// yielding stops for many times as long.
 #pragma once
+
+#include <cstdint>
 
 namespace libtm::core {
 
-// For a thread that is next and has spun in vain. If that keeps happening to it and another by
-// turns on one core, it moves to a different one. Its affinity mask ends up as it was.
-void note_vain_spin();
+// False, without a yield, while yielding has stopped. `now` is now_ns().
+bool try_yield(uint64_t now);
 
 }  // namespace libtm::core

@@ -1,11 +1,12 @@
 #include "platform/sync/fence.hpp"
 
 #include <linux/membarrier.h>
-#include <sched.h>
+#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "platform/text/message.hpp"
+#include "platform/sync/wait.hpp"
+#include "platform/time.hpp"
 #include "platform/unnoticed.hpp"
 
 namespace libtm::core {
@@ -19,20 +20,18 @@ bool heavy_fence() {
   return syscall(SYS_membarrier, MEMBARRIER_CMD_PRIVATE_EXPEDITED, 0, 0) == 0;
 }
 
-// To run on a CPU, this thread must have switched out whichever ran there, and a switch fences.
+// To take away access to a page, the kernel interrupts each CPU that runs the process, and that
+// fences. Some CPUs need no interrupt for it, so this also waits for two ticks of the slowest
+// timer, which is thousands of times as long as a store stays in a CPU's buffer.
 void fence_by_visiting_cpus() {
+  constexpr uint64_t kTwoTicksNs = 20'000'000;
   const Unnoticed unnoticed;
-  cpu_set_t own;
-  bool is_allowed = sched_getaffinity(0, sizeof own, &own) == 0;
-  for (unsigned cpu = 0; cpu < CPU_SETSIZE && is_allowed; ++cpu) {
-    cpu_set_t one{};
-    CPU_SET(cpu, &one);
-    is_allowed = sched_setaffinity(0, sizeof one, &one) == 0 || errno == EINVAL;
+  void* page = mmap(nullptr, 1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (page != MAP_FAILED) {
+    *static_cast<volatile char*>(page) = 1;
+    munmap(page, 1);
   }
-  if (!is_allowed || sched_setaffinity(0, sizeof own, &own) != 0) {
-    die("the membarrier system call stopped working, and so did sched_setaffinity (%m); allow "
-        "either, or forbid membarrier from the start");
-  }
+  for (const uint64_t end = now_ns() + kTwoTicksNs; now_ns() < end;) delay_ns(kTwoTicksNs);
 }
 
 }  // namespace libtm::core

@@ -1,8 +1,6 @@
 #include "platform/sync/wait.hpp"
 
 #include <linux/futex.h>
-#include <sched.h>
-#include <sys/resource.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -26,34 +24,7 @@ constexpr uint64_t kFirstTimeoutNs = 2'000'000;
 constexpr uint64_t kLongestTimeoutNs = 100'000'000;
 constexpr uint64_t kShortestSleepNs = 50'000;
 
-// Relaxed: both are only hints.
-std::atomic<uint64_t> stall_ns{0};
-std::atomic<uint64_t> no_yields_until{0};
-
-// Since the last call. A hypervisor that takes the whole core away causes no switch.
-bool has_been_switched_out() {
-  [[gnu::tls_model("initial-exec")]] static constinit thread_local long switches = 0;
-  rusage usage{};
-  getrusage(RUSAGE_THREAD, &usage);
-  return std::exchange(switches, usage.ru_nivcsw) != usage.ru_nivcsw;
-}
-
-// A yield costs little on a core of one's own, and on a shared one it lets the awaited thread run.
-// But one that reaches a long-running thread loses a whole time slice. If that keeps happening, all
-// yielding stops for many times as long.
-void yield(uint64_t now) {
-  constexpr uint64_t kSlowYieldNs = 500'000;
-  constexpr unsigned kQuickYieldsToForgive = 32;
-  constexpr uint64_t kRestPerSlowNs = 16;
-  [[gnu::tls_model("initial-exec")]] static constinit thread_local unsigned suspicion = 0;
-  sched_yield();
-  const uint64_t taken = now_ns() - now;
-  if (taken < kSlowYieldNs) {
-    if (suspicion != 0) --suspicion;
-  } else if (has_been_switched_out() && std::exchange(suspicion, kQuickYieldsToForgive) != 0) {
-    no_yields_until.store(now + kRestPerSlowNs * taken, std::memory_order_relaxed);
-  }
-}
+std::atomic<uint64_t> stall_ns{0};  // relaxed: only a hint
 
 timespec to_timespec(uint64_t nanoseconds) {
   return {static_cast<time_t>(nanoseconds / 1'000'000'000),
@@ -108,14 +79,8 @@ bool Waiter::pause() {
   }
   if (hints_.expect != Expect::late) {
     const uint64_t now = now_ns();
-    if (yields_until_ns_ == 0) {
-      yields_until_ns_ = now + kYieldingNs;
-      if (hints_.expect == Expect::next) note_vain_spin();
-    }
-    if (now < yields_until_ns_ && now >= no_yields_until.load(std::memory_order_relaxed)) {
-      yield(now);
-      return false;
-    }
+    if (yields_until_ns_ == 0) yields_until_ns_ = now + kYieldingNs;
+    if (now < yields_until_ns_ && try_yield(now)) return false;
     if (hints_.expect == Expect::next && spins_long(now)) return false;
     hints_.expect = Expect::late;
   }
