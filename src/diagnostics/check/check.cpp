@@ -1,8 +1,10 @@
 #include "diagnostics/check/check.hpp"
 
 #include "config/settings.hpp"
+#include "diagnostics/check/missed_splits.hpp"
+#include "diagnostics/check/noexcept_probes.hpp"
 #include "diagnostics/check/races.hpp"
-#include "diagnostics/check/rehearsal.hpp"
+#include "diagnostics/check/second_run.hpp"
 #include "diagnostics/check/side_effects.hpp"
 #include "features/ranks.hpp"
 #include "runtime/access/detours.hpp"
@@ -19,16 +21,18 @@ uint64_t read(tm_thread* self, const void* address, size_t size) {
   Transaction& tx = Transaction::from(self);
   const uint64_t bits = behind(self).read(self, address, size);
   if (is_in_deeper_frame(tx, address)) return bits;
+  noexcept_probes::visit_access(tx);
   races::read(address, size, __builtin_return_address(0));
-  rehearsal.note_read(address, bits);
+  second_run.note_read(address, bits);
   return bits;
 }
 
 void note_change(tm_thread* self, void* address, uint64_t bits, size_t size, void* caller) {
   Transaction& tx = Transaction::from(self);
   if (place_in_frames(tx, address) != 0) return;
+  noexcept_probes::visit_access(tx);
   races::write(tx, address, size, caller);
-  rehearsal.note_write(address, Lane(nullptr, size).extract(bits));
+  second_run.note_write(address, Lane(nullptr, size).extract(bits));
 }
 
 void write(tm_thread* self, void* address, uint64_t bits, size_t size) {
@@ -37,6 +41,7 @@ void write(tm_thread* self, void* address, uint64_t bits, size_t size) {
 }
 
 void reduce(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
+  look_for_missed_split(Transaction::from(self), address, Reduction(kind));
   note_change(self, address, operand, Reduction(kind).size(), __builtin_return_address(0));
   behind(self).reduce(self, address, operand, kind);
 }
@@ -49,7 +54,8 @@ constexpr Hooks kHooks{
           if (tx.hardware != nullptr) restart(tx, Cause::irrevocable);
           tx.flags |= Transaction::kHasChores;
           races::begin(tx);
-          rehearsal.begin(tx);
+          noexcept_probes::begin();
+          second_run.begin(tx);
           wrap_accesses(tx, rank::checking);
         },
     .wrap = [](Transaction& /*tx*/, const Access& next) -> Access {
@@ -58,20 +64,21 @@ constexpr Hooks kHooks{
     .before_rollback =
         [](Transaction& tx, Cause cause) {
           races::roll_back(tx);
-          rehearsal.roll_back(cause);
+          noexcept_probes::roll_back();
+          second_run.roll_back(cause);
         },
-    .cancelled = [](Transaction& /*tx*/) { rehearsal.forget(); },
+    .cancelled = [](Transaction& /*tx*/) { second_run.forget(); },
     .before_commit =
         [](Transaction& tx) {
-          rehearsal.end(tx);
+          second_run.end(tx);
           races::commit(tx);
         },
-    .committed = [](Transaction& /*tx*/) { rehearsal.forget(); },
+    .committed = [](Transaction& /*tx*/) { second_run.forget(); },
     .after_commit = races::let_others_commit,
     .thread_exit =
         [](Transaction& /*tx*/) {
           races::release_memory();
-          rehearsal.release_memory();
+          second_run.release_memory();
         },
 };
 
@@ -79,11 +86,12 @@ constexpr Hooks kHooks{
 
 void start() {
   if (!settings.checks) return;
+  noexcept_probes::start();
   attach(kHooks);
   gate.attend(+1);
   watch_side_effects();
 }
 
-void keep(const void* block) { rehearsal.excuse(block); }
+void keep(const void* block) { second_run.keep(block); }
 
 }  // namespace libtm::core::check

@@ -6,8 +6,11 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
+
+#include "platform/text/symbols.hpp"
 
 namespace libtm::core::check {
 namespace {
@@ -33,7 +36,8 @@ class Module {
     return false;
   }
 
-  void redirect(std::span<const Import> imports) const {
+  // Calls visit(name, slot) for each function that it imports.
+  void for_each_import(auto visit) const {
     const auto* symbols = table<Elf64_Sym>(DT_SYMTAB);
     const auto* names = table<char>(DT_STRTAB);
     for (const auto relocations :
@@ -41,15 +45,20 @@ class Module {
       for (const Elf64_Rela& relocation : relocations) {
         const unsigned type = ELF64_R_TYPE(relocation.r_info);
         if (type != kCallSlot && type != kAddressSlot) continue;
-        const Elf64_Sym& symbol = symbols[ELF64_R_SYM(relocation.r_info)];
-        // Then the whole process calls through this slot, and so would the replacement.
-        if (symbol.st_shndx == SHN_UNDEF && symbol.st_value != 0) continue;
-        for (const Import& import : imports) {
-          if (strcmp(import.name, names + symbol.st_name) == 0)
-            store(base_ + relocation.r_offset, import.replacement);
-        }
+        visit(names + symbols[ELF64_R_SYM(relocation.r_info)].st_name, base_ + relocation.r_offset);
       }
     }
+  }
+
+  void store(uintptr_t slot, void* value) const {
+    const auto page_size = static_cast<uintptr_t>(getpagesize());
+    const uintptr_t page = slot & -page_size;
+    const bool is_sealed = is_in(PT_GNU_RELRO, page + page_size - 1);
+    if (is_sealed &&
+        mprotect(reinterpret_cast<void*>(page), page_size, PROT_READ | PROT_WRITE) != 0)
+      return;
+    *reinterpret_cast<void**>(slot) = value;
+    if (is_sealed) mprotect(reinterpret_cast<void*>(page), page_size, PROT_READ);
   }
 
  private:
@@ -75,46 +84,78 @@ class Module {
     return {table<Elf64_Rela>(tag), dynamic(size_tag) / sizeof(Elf64_Rela)};
   }
 
-  void store(uintptr_t slot, void* value) const {
-    const auto page_size = static_cast<uintptr_t>(getpagesize());
-    const uintptr_t page = slot & -page_size;
-    const bool is_sealed = is_in(PT_GNU_RELRO, page + page_size - 1);
-    if (is_sealed &&
-        mprotect(reinterpret_cast<void*>(page), page_size, PROT_READ | PROT_WRITE) != 0)
-      return;
-    *reinterpret_cast<void**>(slot) = value;
-    if (is_sealed) mprotect(reinterpret_cast<void*>(page), page_size, PROT_READ);
-  }
-
   uintptr_t base_;
   std::span<const Elf64_Phdr> segments_;
 };
 
-struct Job {
-  std::span<const Import> imports;
-  uintptr_t left_out[4];  // an address in each
-};
+void for_each_module(auto visit) {
+  dl_iterate_phdr(
+      [](dl_phdr_info* info, size_t /*size*/, void* visitor) {
+        (*static_cast<decltype(visit)*>(visitor))(Module(*info), info->dlpi_name);
+        return 0;
+      },
+      &visit);
+}
 
-int visit(dl_phdr_info* info, size_t /*size*/, void* argument) {
-  const Job& job = *static_cast<Job*>(argument);
-  const Module module(*info);
-  for (const uintptr_t address : job.left_out) {
-    if (module.is_in(PT_LOAD, address)) return 0;
-  }
-  module.redirect(job.imports);
-  return 0;
+uintptr_t address_of(const void* code) { return reinterpret_cast<uintptr_t>(code); }
+
+// A program that is not position-independent and takes a function's address gets a stub for it.
+// The whole process then knows the function by that stub, which jumps through the program's slot.
+bool is_stub(const void* function) {
+  Dl_info info;
+  void* symbol = nullptr;
+  return dladdr1(function, &info, &symbol, RTLD_DL_SYMENT) != 0 && symbol != nullptr &&
+         static_cast<const Elf64_Sym*>(symbol)->st_shndx == SHN_UNDEF;
+}
+
+bool is_runtime_library(const char* path) {
+  constexpr const char* kNames[] = {"/libstdc++.", "/libc++.",     "/libc++abi.",  "/libgcc_s.",
+                                    "/libunwind.", "/libjemalloc", "/libtcmalloc", "/libmimalloc"};
+  return std::ranges::any_of(kNames, [&](const char* name) { return strstr(path, name); });
 }
 
 }  // namespace
 
-void redirect_imports(std::span<const Import> imports) {
-  const auto definition_of = [](const char* name) {
-    return reinterpret_cast<uintptr_t>(dlsym(RTLD_DEFAULT, name));
-  };
-  Job job{imports,
-          {reinterpret_cast<uintptr_t>(visit), definition_of("gnu_get_libc_version"),
-           getauxval(AT_BASE), definition_of("malloc")}};
-  dl_iterate_phdr(visit, &job);
+void* definition_of(const char* name) {
+  void* const found = dlsym(RTLD_DEFAULT, name);
+  if (found == nullptr || !is_stub(found)) return found;
+  for (const link_map* module = module_of(found)->l_next; module != nullptr;
+       module = module->l_next) {
+    void* handle = dlopen(module->l_name, RTLD_LAZY | RTLD_NOLOAD);
+    if (handle == nullptr) continue;
+    void* function = dlsym(handle, name);
+    dlclose(handle);
+    if (function != nullptr && module_of(function) == module) return function;
+  }
+  return nullptr;
+}
+
+bool is_defined_by_program(const char* name) {
+  const link_map* module = module_of(definition_of(name));
+  return module != nullptr && module->l_prev == nullptr;
+}
+
+void redirect_imports(std::span<const Import> imports, Callers callers) {
+  const bool spares_allocator = callers == Callers::program || !is_defined_by_program("malloc");
+  const uintptr_t left_out[] = {reinterpret_cast<uintptr_t>(is_runtime_library), getauxval(AT_BASE),
+                                address_of(definition_of("gnu_get_libc_version")),
+                                spares_allocator ? address_of(definition_of("malloc")) : 0};
+  for (const Import& import : imports) {
+    void* const known_as = dlsym(RTLD_DEFAULT, import.name);
+    void* const definition = definition_of(import.name);
+    if (definition == nullptr) continue;
+    for_each_module([&](const Module& module, const char* path) {
+      const auto is_in_it = [&](uintptr_t address) { return module.is_in(PT_LOAD, address); };
+      const bool is_left_out = std::ranges::any_of(left_out, is_in_it) ||
+                               (callers == Callers::program && is_runtime_library(path));
+      // One that is left out must not reach the replacement through a stub.
+      if (is_left_out && known_as == definition) return;
+      module.for_each_import([&](const char* name, uintptr_t slot) {
+        if (strcmp(name, import.name) == 0)
+          module.store(slot, is_left_out ? definition : import.replacement);
+      });
+    });
+  }
 }
 
 }  // namespace libtm::core::check

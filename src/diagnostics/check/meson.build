@@ -1,1 +1,4 @@
-tm_sources += files('check.cpp', 'imports.cpp', 'races.cpp', 'rehearsal.cpp', 'side_effects.cpp')
+tm_sources += files(
+  'call_stacks.cpp', 'check.cpp', 'imports.cpp', 'missed_splits.cpp', 'noexcept_probes.cpp',
+  'races.cpp', 'reports.cpp', 'second_run.cpp', 'side_effects.cpp',
+)

@@ -2,7 +2,7 @@
 
 namespace libtm::core::check {
 
-// From here on the rehearsal hears of the program's plain allocations and output.
+// From here on second_run hears of the program's plain allocations, output and locks.
 void watch_side_effects();
 
 }  // namespace libtm::core::check

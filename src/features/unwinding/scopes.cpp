@@ -13,12 +13,12 @@ namespace libtm::core {
 namespace {
 
 // The rollback that awaits a doomed attempt.
-struct Sentence {
+struct PendingRollback {
   Cause cause;
   const Access* rerun_with;  // null for a restart
 };
 
-[[gnu::tls_model("initial-exec")]] constinit thread_local Sentence sentence{};
+[[gnu::tls_model("initial-exec")]] constinit thread_local PendingRollback pending{};
 
 // After a catch (...) that swallowed the rollback, the body must not see a later state.
 tm_thread* if_unwinding(tm_thread* self) {
@@ -48,7 +48,7 @@ void leave_scopes(Transaction& tx, Cause cause, const Access* rerun_with) {
   if (cause == Cause::cancel) return unwind_for_cancel(tx);
   if (tx.state != State::doomed) {
     tx.become(State::doomed);
-    sentence = {cause, rerun_with};
+    pending = {cause, rerun_with};
     undo_writes(tx);  // now, since a destructor may free what was written
     tx.changes.clear();
     divert(tx, kDoomedAccess);
@@ -76,8 +76,8 @@ void continue_rollback(Transaction& tx) {
     scope.body->discard(scope.context);
   }
   tx.discarded_writes.release();
-  if (sentence.rerun_with != nullptr) rerun(tx, sentence.cause, *sentence.rerun_with);
-  restart(tx, sentence.cause);
+  if (pending.rerun_with != nullptr) rerun(tx, pending.cause, *pending.rerun_with);
+  restart(tx, pending.cause);
 }
 
 void settle_body(Transaction& tx, Scope& scope, int outcome) {

@@ -49,7 +49,8 @@ void append_demangled(const char* name, Text& into) {
   free(readable);
 }
 
-bool name_from(std::span<const char> file, uintptr_t address, Text& into) {
+// Calls use(symbol's name, offset in it), and returns what that does.
+bool find_in(std::span<const char> file, uintptr_t address, unsigned type, auto use) {
   const auto header = table_in<Elf64_Ehdr>(file, 0, sizeof(Elf64_Ehdr));
   if (header.empty() || memcmp(header[0].e_ident, ELFMAG, SELFMAG) != 0) return false;
   const auto sections =
@@ -62,21 +63,17 @@ bool name_from(std::span<const char> file, uintptr_t address, Text& into) {
     if (names.empty() || names.back() != '\0') continue;
     for (const Elf64_Sym& symbol : table_in<Elf64_Sym>(file, section.sh_offset, section.sh_size)) {
       const uintptr_t offset = address - symbol.st_value;
-      if (ELF64_ST_TYPE(symbol.st_info) != STT_OBJECT || offset >= symbol.st_size ||
+      if (ELF64_ST_TYPE(symbol.st_info) != type || offset >= symbol.st_size ||
           symbol.st_name >= names.size()) {
         continue;
       }
-      append_demangled(&names[symbol.st_name], into);
-      if (offset != 0) into.append("+%zu", offset);
-      return true;
+      return use(&names[symbol.st_name], offset);
     }
   }
   return false;
 }
 
-}  // namespace
-
-bool name_variable(const void* address, Text& into) {
+bool find_symbol(const void* address, unsigned type, auto use) {
   Module module{reinterpret_cast<uintptr_t>(address), nullptr};
   if (dl_iterate_phdr(find_module, &module) == 0) return false;
   const int file = open(module.path, O_RDONLY | O_CLOEXEC);
@@ -86,9 +83,34 @@ bool name_variable(const void* address, Text& into) {
   void* bytes = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file, 0);
   close(file);
   if (bytes == MAP_FAILED) return false;
-  const bool is_named = name_from({static_cast<const char*>(bytes), size}, module.address, into);
+  const bool is_named = find_in({static_cast<const char*>(bytes), size}, module.address, type, use);
   munmap(bytes, size);
   return is_named;
+}
+
+}  // namespace
+
+bool name_variable(const void* address, Text& into) {
+  return find_symbol(address, STT_OBJECT, [&](const char* symbol, size_t offset) {
+    append_demangled(symbol, into);
+    if (offset != 0) into.append("+%zu", offset);
+    return true;
+  });
+}
+
+bool name_function(const void* address, bool (*is_wanted)(const char* symbol), Text& into) {
+  return find_symbol(address, STT_FUNC, [&](const char* symbol, size_t /*offset*/) {
+    if (!is_wanted(symbol)) return false;
+    append_demangled(symbol, into);
+    return true;
+  });
+}
+
+const link_map* module_of(const void* address) {
+  Dl_info info;
+  void* module = nullptr;
+  dladdr1(address, &info, &module, RTLD_DL_LINKMAP);
+  return static_cast<const link_map*>(module);
 }
 
 }  // namespace libtm::core
