@@ -22,6 +22,13 @@ foreach engine : tm_engines
        env: {'TM_ALGO': engine}, suite: 'conformance', timeout: 1200)
 endforeach
 
+# On auto these tests can only offer an interleaving. In a speculative mode they force it.
+foreach mode : ['eager', 'redux-ts', 'norec']
+  test('interleavings-auto-' + mode, conformance, suite: 'conformance', timeout: 1200,
+       env: {'TM_ALGO': 'auto', 'TM_AUTO_MODE': mode, 'LIBTM_TEST_KEEP_MODE': '1',
+             'CK_INCLUDE_TAGS': 'interleavings privatization'})
+endforeach
+
 dlopen_client = executable(
   'dlopen-client', 'dlopen_client.c',
   dependencies: [tm_dep.partial_dependency(includes: true), dependency('dl')],

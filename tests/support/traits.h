@@ -36,7 +36,8 @@ bool named_engine_has(const char* name, engine_trait trait);
 /* The modes of `auto` that run the engine of the same name. NULL ends the list. */
 extern const char* const speculative_modes[];
 
-/* The mode in which TRAIT_TEST keeps `auto`, whose traits are then that mode's; or NULL. */
+/* TM_AUTO_MODE if LIBTM_TEST_KEEP_MODE is set, or else NULL. That promises that two threads are
+ * registered whenever a test needs a trait, so `auto` has the traits of the mode. */
 const char* kept_mode(void);
 
 /* False if TM_CONSISTENCY lets a doomed transaction see an inconsistent state. */
