@@ -32,10 +32,13 @@ subdir('src')
 subdir('stamp-port')
 subdir('abi')
 subdir('packaging')
-subdir('tools')
+# The tools, the programs and the tests use the features.
+is_complete = left_out.length() == 0
+if is_complete
+  subdir('tools')
+endif
 subdir('docs')
-# The programs and the tests use every feature.
-builds_clients = not meson.is_subproject() and left_out.length() == 0
+builds_clients = is_complete and not meson.is_subproject()
 if get_option('programs') and builds_clients
   openmp_dep = dependency('openmp', language: 'c', required: false)
   subdir('examples')
