@@ -11,7 +11,7 @@ feature_needs = {
   'orders': [],
   'jumps': [],
   'barriers': [],
-  'check': [],
+  'check': ['splits', 'unwinding'],
 }
 
 left_out = get_option('without')
