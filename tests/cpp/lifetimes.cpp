@@ -75,6 +75,16 @@ TEST(so_does_a_cancel_of_the_macros) {
   expect_nodes(1);
 }
 
+TEST(but_not_what_a_nested_call_has_made_irrevocable_once_more) {
+  root = libtm::create<Node>();
+  libtm::atomically([] {
+    libtm::irrevocable();
+    EXPECT_EQ(failure_of([] { libtm::irrevocable(), grow_and_fail(); }), 1);
+    EXPECT_EQ(failure_of(grow_and_fail), 1);
+  });
+  expect_nodes(4);
+}
+
 TEST(an_object_is_destroyed_through_any_virtual_base) {
   struct Named {
     virtual ~Named() = default;

@@ -3,7 +3,8 @@ if not check_dep.found()
 endif
 
 value_tests = executable(
-  'value-tests', 'boxed.cpp', 'concurrent.cpp', 'models.cpp', 'objects.c', 'tracked.cpp',
+  'value-tests', 'boxed.cpp', 'concurrent.cpp', 'destruction.cpp', 'models.cpp', 'objects.c',
+  'ownership.cpp', 'tracked.cpp',
   link_args: ['-Wl,--wrap=tm_malloc', '-Wl,--wrap=calloc'],
   dependencies: check_suite_dep,
   # Instrumented and optimised, these templates take a minute to compile.
@@ -18,6 +19,16 @@ endforeach
 
 foreach name, settings : every_way_to_run
   test('values-' + name, value_tests, env: settings, suite: 'values', timeout: 600)
+endforeach
+
+# Hidden, since a unique symbol would keep it loaded.
+value_module = shared_module('value-module', 'module.cpp', link_with: libtm,
+                             include_directories: public_includes, gnu_symbol_visibility: 'hidden',
+                             override_options: ['optimization=0'])
+unloading = executable('unloading', 'unloading.cpp', dependencies: [test_support_dep, dl_dep],
+                       override_options: ['optimization=0'])
+foreach engine : ['auto', 'eager', 'dstm']
+  test('unloading-' + engine, unloading, args: value_module, env: {'TM_ALGO': engine}, suite: 'values')
 endforeach
 
 kv_python = find_program('python3', required: false)

@@ -35,7 +35,7 @@ void cancel(Transaction& tx) {
   if (is_outermost && (tx.flags & TM_FLAG_CANCELLABLE) == 0) {
     misuse("TM_CANCEL has no TM_TRY to leave; begin the transaction with if (TM_TRY())");
   }
-  if (!can_cancel(tx)) {
+  if (tx.is_irrevocable() && (is_outermost || !tx.savepoints.back().was_irrevocable)) {
     misuse("TM_CANCEL after TM_IRREVOCABLE cannot undo what has happened; cancel before it");
   }
   if (is_outermost) {

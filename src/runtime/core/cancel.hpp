@@ -10,9 +10,10 @@ namespace libtm::core {
 // Undoes all since the innermost savepoint, and closes it.
 void return_to_savepoint(Transaction& tx);
 
-// False if that transaction has become irrevocable since its begin.
+// Whether that transaction began after the last step that cannot be undone.
 inline bool can_cancel(const Transaction& tx) {
-  return !tx.is_irrevocable() || (!tx.savepoints.empty() && tx.savepoints.back().was_irrevocable);
+  return !tx.is_irrevocable() || (!tx.savepoints.empty() && tx.savepoints.back().was_irrevocable &&
+                                  !tx.savepoints.back().has_permanent_effects);
 }
 
 }  // namespace libtm::core

@@ -31,6 +31,8 @@ void become_irrevocable(Transaction& tx) {
   const bool is_alone = tx.state >= State::alone && !tx.is_diverted();
   if (!is_alone && !try_go_on_alone(tx)) restart(tx, Cause::irrevocable);
   if (!tx.is_irrevocable()) tx.become(State::irrevocable);
+  for (size_t i = tx.savepoints.size(); i-- > 0 && !tx.savepoints[i].has_permanent_effects;)
+    tx.savepoints[i].has_permanent_effects = true;
 }
 
 }  // namespace libtm::core

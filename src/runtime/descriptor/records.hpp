@@ -32,6 +32,7 @@ struct Savepoint {
   size_t first_action;
   size_t first_undo;
   bool was_irrevocable;
+  bool has_permanent_effects = false;  // TM_IRREVOCABLE has been called since
 };
 
 // What to put back if it does.
