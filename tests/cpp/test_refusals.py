@@ -60,6 +60,20 @@ def stops_before_cxx17(compiler, standard, header):
     return False
 
 
+def refuses_bit_field(compiler, language, includes, access):
+    """The error is the compiler's own, since no macro or template can tell a bit-field."""
+    header = "tm.hpp" if language == "c++" else "tm.h"
+    program = (f"#include <tm/{header}>\nstruct flags {{ int bits : 3; }};\n"
+               f"int get(const struct flags* shared) {{ return {access}(shared->bits); }}\n")
+    standard = "-std=c++17" if language == "c++" else "-std=c11"
+    command = [compiler, "-x", language, standard, "-fsyntax-only", "-I", includes, "-"]
+    result = subprocess.run(command, input=program, capture_output=True, text=True)
+    if result.returncode != 0 and re.search("error: .*bit-field", result.stderr):
+        return True
+    print(compiler, language, access, "does not refuse a bit-field:", result.stderr)
+    return False
+
+
 def main(source, includes, *compilers):
     results = [
         check(Path(source),
@@ -67,6 +81,8 @@ def main(source, includes, *compilers):
         for compiler in compilers
         for language, standard in [("c", "-std=c11"), ("c++", "-std=c++17")]
     ]
+    results += [refuses_bit_field(compiler, language, includes, access) for compiler in compilers
+                for language, access in [("c", "TM_READ"), ("c++", "libtm::load")]]
     headers = sorted(Path(includes).glob("tm/*.hpp"))
     assert headers
     headers.append(Path(includes, "tm", "tm.h"))
