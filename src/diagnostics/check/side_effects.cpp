@@ -152,6 +152,7 @@ void watch_malloc() {
       block_printer<>("asprintf"),
       block_printer<int>("__asprintf_chk"),
       deallocator<"free">(),
+      deallocator<"tm_free_version">(),  // a libtm::var takes these from malloc
   };
   redirect_imports(imports, Callers::all);
 }
