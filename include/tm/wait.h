@@ -31,7 +31,7 @@ TM_API void tm_leave_branch(const tm_branch* branch);
 #endif
 
 /* Rolls the transaction back, sleeps until another commit changes something that it has read, and
- * runs it again. It may wake early; it never misses a change. */
+ * runs it again. It may wake early; it never misses a change that lasts. */
 #define TM_RETRY() tm_retry()
 
 /* The same, but it also wakes at the deadline, a const struct timespec* on CLOCK_MONOTONIC. Once

@@ -1,5 +1,5 @@
 // TM_RETRY. The first retry of a transaction runs it again at once, watching what it touches. If
-// that attempt retries too, the thread sleeps until a commit rings its bell.
+// that attempt retries too, the thread sleeps until a commit wakes it.
 #include <tm/wait.h>
 
 #include <algorithm>
@@ -8,8 +8,8 @@
 
 #include "features/ranks.hpp"
 #include "features/unwinding/scopes.hpp"
-#include "features/waiting/lookout.hpp"
-#include "features/waiting/vigil.hpp"
+#include "features/waiting/wait_state.hpp"
+#include "features/waiting/watch_period.hpp"
 #include "order/standing_order.hpp"
 #include "runtime/core/checks.hpp"
 #include "runtime/memory/reclamation.hpp"
@@ -20,49 +20,62 @@ using namespace libtm::core;
 
 namespace {
 
-constexpr uint64_t kPollingNs = 2'000'000;  // where there is no memory to watch
-
-void sleep(Transaction& tx, Lookout& own) {
+void sleep(Transaction& tx, WaitState& own) {
   if (!own.has_read && own.deadline_ns == kNoDeadline) {
     misuse(
         "TM_RETRY in the transaction that began at %s has read nothing, so nothing could wake it; "
         "read the condition with TM_READ or from a libtm::var",
         tx.site);
   }
-  if (own.has_missed_a_word) own.deadline_ns = std::min(own.deadline_ns, now_ns() + kPollingNs);
+  if (own.may_miss_a_change) {
+    own.deadline_ns = std::min(own.deadline_ns, now_ns() + watch_period.polling_interval_ns());
+  } else {
+    tx.counters[Event::retry_sleeps].add();
+  }
   const bool is_standing = tx.sequencer == &standing_order;
   if (is_standing) standing_order.stand_aside(tx.ticket);
-  tx.counters[Event::retry_sleeps].add();
-  if (!own.watcher.bell.rings_soon()) {
+  if (!own.watcher.woken.is_set_soon()) {
     hand_over_if_any(tx.limbo);
-    own.watcher.bell.sleep_until(own.deadline_ns);
+    // Under a sequencer each waiter hears from the commit itself, or timing would decide the order.
+    if (tx.sequencer == nullptr && !own.may_miss_a_change) watches.lead_groups(own.watcher);
+    watches.wake_successor_of(own.watcher);
+    own.watcher.sleep_until(own.deadline_ns);
   }
   if (is_standing) standing_order.come_back(tx.ticket);
 }
 
+void prepare_to_watch(Transaction& tx, const WaitState& own) {
+  constexpr uint64_t kWaitForMemoryNs = 2'000'000;
+  tx.flags &= ~TM_FLAG_READ_ONLY;  // or it might read old versions
+  watch_period.try_start();
+  if (!watch_period.is_on()) return delay_ns(kWaitForMemoryNs);
+  watch_period.check_earlier_attempts();
+  // In the round, polling would let timing decide the order. Its members wait for each other
+  // anyway.
+  const bool is_in_round = tx.sequencer != nullptr && tx.ticket.member().seat != Member::kNone;
+  while (is_in_round && watch_period.has_earlier_attempts() && now_ns() < own.deadline_ns) {
+    delay_ns(watch_period.polling_interval_ns());
+    watch_period.check_earlier_attempts();
+  }
+}
+
 // Until its turn, an ordered transaction may see a state that it will never commit in. The restart
 // goes on to wait for that.
-void wait_for_change(Transaction& tx, Lookout& own) {
+void wait_for_change(Transaction& tx, WaitState& own) {
   const bool is_early = needs_turn(tx) && tx.sequencer->imposes_order(tx.ticket);
   own.wants_to_watch = !own.is_watching || is_early;
-  if (own.wants_to_watch) {
-    tx.flags &= ~TM_FLAG_READ_ONLY;  // or it might read old versions
-    vigil.try_start(own.deadline_ns);
-    if (!vigil.is_on() && now_ns() < own.deadline_ns) delay_ns(kPollingNs);
-  } else {
-    sleep(tx, own);
-  }
+  own.wants_to_watch ? prepare_to_watch(tx, own) : sleep(tx, own);
   tx.conflicts = 0;
 }
 
-void forget_attempt(Lookout& own) {
+void forget_attempt(WaitState& own) {
   own.stop_watching();
   own.deadline_ns = kNoDeadline;
   own.branch = nullptr;
 }
 
 void before_rollback(Transaction& tx, Cause cause) {
-  Lookout* own = lookouts.find(tx);
+  WaitState* own = wait_states.find(tx);
   if (own == nullptr) return;
   own->changed.clear();
   own->may_change_anything = false;
@@ -72,19 +85,20 @@ void before_rollback(Transaction& tx, Cause cause) {
 
 void after_commit(Transaction& tx) {
   wake_watchers(tx);
-  Lookout* own = lookouts.find(tx);
+  WaitState* own = wait_states.find(tx);
   if (own == nullptr) return;
   own->wants_to_watch = false;
   forget_attempt(*own);
-  if (std::exchange(own->ends_vigil, false)) vigil.try_end();
+  watches.wake_successor_of(own->watcher);
+  if (std::exchange(own->ends_period, false)) watch_period.try_end();
 }
 
 // The waiters have vanished, perhaps in the middle of a change to the table.
 void in_child() {
   watches.after_fork();
-  vigil.after_fork();
+  watch_period.after_fork();
   for (const Transaction* tx : registry.all()) {
-    Lookout* own = lookouts.find(*tx);
+    WaitState* own = wait_states.find(*tx);
     if (own == nullptr) continue;
     std::construct_at(&own->watcher);
     own->is_watching = own->wants_to_watch = false;
@@ -96,23 +110,28 @@ constexpr Hooks kHooks{
     .rank = rank::waiting,
     .attempt_started =
         [](Transaction& tx) {
-          if (!vigil.is_on()) return;
-          if (Lookout* own = lookouts.try_of(tx)) return own->start_attempt(tx);
+          if (!watch_period.is_on()) return;
+          if (WaitState* own = wait_states.try_of(tx)) return own->start_attempt(tx);
           tx.flags |= Transaction::kHasChores;  // its commit wakes everyone
         },
-    .wrap = [](Transaction& tx, const Access& next) { return lookouts.find(tx)->wrap(tx, next); },
+    .wrap = [](Transaction& tx,
+               const Access& next) { return wait_states.find(tx)->wrap(tx, next); },
     .is_watched =
         [](uintptr_t begin, size_t bytes) {
-          return vigil.has_watchers() && watches.has_any_within(begin, bytes);
+          return watch_period.has_watchers() && watches.has_any_within(begin, bytes);
         },
     .before_rollback = before_rollback,
     .before_restart =
         [](Transaction& tx, Cause cause) {
           if (cause != Cause::retry) return;
-          wait_for_change(tx, *lookouts.find(tx));
-          forget_attempt(*lookouts.find(tx));
+          wait_for_change(tx, *wait_states.find(tx));
+          forget_attempt(*wait_states.find(tx));
         },
-    // A woken thread must be back in the round before the turn can reach its seat.
+    .cancelled =
+        [](Transaction& tx) {
+          if (WaitState* own = wait_states.find(tx)) watches.wake_successor_of(own->watcher);
+        },
+    // A woken thread must be back in the round before the turn can reach it.
     .passing_turn =
         [](Transaction& tx) {
           if (has_round()) wake_watchers(tx);
@@ -121,9 +140,9 @@ constexpr Hooks kHooks{
     .in_child = in_child,
 };
 
-Lookout& lookout_of(Transaction& tx) {
+WaitState& wait_state_of(Transaction& tx) {
   attach(kHooks);
-  Lookout& own = lookouts.of(tx);
+  WaitState& own = wait_states.of(tx);
   tx.flags |= Transaction::kHasChores;
   return own;
 }
@@ -142,7 +161,7 @@ void check_may_leave_branch() {
         "block");
   }
   if (tx.is_diverted()) restart(tx, Cause::restart);  // it is on its way out already
-  Lookout& own = lookout_of(tx);
+  WaitState& own = wait_state_of(tx);
   own.deadline_ns = std::min(own.deadline_ns, deadline_ns);
   if (tx.is_irrevocable() && (own.branch == nullptr || !own.branch->was_irrevocable)) {
     misuse("TM_RETRY after TM_IRREVOCABLE cannot undo what has happened; retry before it");
@@ -152,8 +171,7 @@ void check_may_leave_branch() {
     own.branch->has_retried = 1;
     own.branch->leave();
   }
-  // One that has run ahead of a barrier waits for that first.
-  restart(tx, tx.is_provisional() ? Cause::restart : Cause::retry);
+  restart(tx, Cause::retry);
 }
 
 }  // namespace
@@ -177,9 +195,9 @@ void tm_retry_until(const timespec* deadline) {
 void tm_enter_branch(tm_branch* branch) {
   Transaction& tx = require_inside("libtm::or_else");
   branch->was_irrevocable = tx.is_irrevocable() ? 1 : 0;
-  branch->outer = std::exchange(lookout_of(tx).branch, branch);
+  branch->outer = std::exchange(wait_state_of(tx).branch, branch);
 }
 
 void tm_leave_branch(const tm_branch* branch) {
-  lookouts.find(Transaction::from(tm_current))->branch = branch->outer;
+  wait_states.find(Transaction::from(tm_current))->branch = branch->outer;
 }

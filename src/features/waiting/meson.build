@@ -1,1 +1,1 @@
-tm_sources += files('interface.cpp', 'lookout.cpp', 'vigil.cpp', 'watches.cpp')
+tm_sources += files('interface.cpp', 'wait_state.cpp', 'watch_period.cpp', 'watches.cpp')

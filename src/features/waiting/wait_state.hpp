@@ -1,6 +1,6 @@
-// What a thread's attempts do during a vigil. Each notes the words that it changes, and its commit
-// wakes their watchers. One that follows a retry also watches each word before it touches it. Both
-// happen in front of the engine, so they hold for any engine and for unlogged modes.
+// What a thread's attempts do during the watch period. Each notes the words that it changes, and
+// its commit wakes their watchers. One that follows a retry also watches each word before it
+// touches it. Both happen in front of the engine, so they hold for any engine and unlogged modes.
 #pragma once
 
 #include <tm/wait.h>
@@ -10,30 +10,31 @@
 
 namespace libtm::core {
 
-struct Lookout {
+struct WaitState {
   void start_attempt(Transaction& tx);
   Access wrap(Transaction& tx, const Access& next);
   void note_change(Transaction& tx, const void* address, size_t size);
-  void watch(Transaction& tx, const void* address, size_t size);
+  // Null unless the bytes lie in one watched word.
+  Watch* watch(Transaction& tx, const void* address, size_t size);
   void stop_watching();
 
   // The attempt's changes.
   Log<uintptr_t> changed;
   bool may_change_anything = false;
-  bool ends_vigil = false;
+  bool ends_period = false;
 
   // Its wait.
   bool wants_to_watch = false;
   bool is_watching = false;
   bool has_read = false;
-  bool has_missed_a_word = false;  // for lack of memory
+  bool may_miss_a_change = false;  // by an attempt from before the period, or for lack of memory
   uint64_t deadline_ns = kNoDeadline;
   tm_branch* branch = nullptr;  // the innermost of or_else
 
   alignas(kCacheLine) Watcher watcher;
 };
 
-extern constinit PerThread<Lookout> lookouts;
+extern constinit PerThread<WaitState> wait_states;
 
 // After a commit.
 void wake_watchers(Transaction& tx);

@@ -1,15 +1,15 @@
-#include "features/waiting/lookout.hpp"
+#include "features/waiting/wait_state.hpp"
 
 #include <utility>
 
 #include "features/ranks.hpp"
-#include "features/waiting/vigil.hpp"
+#include "features/waiting/watch_period.hpp"
 #include "runtime/access/detours.hpp"
 #include "runtime/data/frames.hpp"
 
 namespace libtm::core {
 
-constinit PerThread<Lookout> lookouts;
+constinit PerThread<WaitState> wait_states;
 
 namespace {
 
@@ -25,18 +25,21 @@ constexpr size_t kMostChanges = 1 << 16;  // a commit of more wakes everyone
 
 uint64_t read(tm_thread* self, const void* address, size_t size) {
   Transaction& tx = Transaction::from(self);
-  Lookout& own = *lookouts.find(tx);
+  WaitState& own = *wait_states.find(tx);
   own.has_read = own.has_read || !is_in_deeper_frame(tx, address);
-  own.watch(tx, address, size);
-  return tx.behind[rank::waiting].read(self, address, size);
+  Watch* const watch = own.watch(tx, address, size);
+  const uint64_t bits = tx.behind[rank::waiting].read(self, address, size);
+  if (watch != nullptr) watch->note_read(Lane(address, size), bits);
+  return bits;
 }
 
 // A change is watched too: the runtime may read the word for it, and later give the program that.
 const Access& before_change(tm_thread* self, const void* address, size_t size) {
   Transaction& tx = Transaction::from(self);
-  Lookout& own = *lookouts.find(tx);
-  if (own.is_watching) [[unlikely]]
-    own.watch(tx, address, size);
+  WaitState& own = *wait_states.find(tx);
+  if (own.is_watching) [[unlikely]] {
+    if (Watch* watch = own.watch(tx, address, size)) watch->note_write(Lane(address, size));
+  }
   own.note_change(tx, address, size);
   return tx.behind[rank::waiting];
 }
@@ -51,24 +54,25 @@ void reduce(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
 
 }  // namespace
 
-void Lookout::start_attempt(Transaction& tx) {
+void WaitState::start_attempt(Transaction& tx) {
   constexpr uint64_t kAttemptsPerLook = 256;
   if (wants_to_watch) {
     // A hardware transaction would hide its watches.
     if (tx.hardware != nullptr || tx.engine->may_read_old_values) restart(tx, Cause::irrevocable);
-    is_watching = true;
-    has_read = has_missed_a_word = false;
-    watcher.seat.store(tx.sequencer != nullptr ? tx.ticket.member().seat : Member::kNone);
-    watcher.bell.reset();
-    vigil.join();
-  } else if (tx.presence.status().attempts() % kAttemptsPerLook == 0 && vigil.is_due_to_end()) {
-    ends_vigil = true;
+    is_watching = watch_period.try_join();
+    has_read = false;
+    may_miss_a_change = watch_period.has_earlier_attempts();
+    watcher.place_in_round.store(tx.sequencer != nullptr ? tx.ticket.member().seat : Member::kNone);
+    watcher.woken.clear();
+  } else if (tx.presence.status().attempts() % kAttemptsPerLook == 0 &&
+             watch_period.is_due_to_end()) {
+    ends_period = true;
     tx.flags |= Transaction::kHasChores;
   }
   wrap_accesses(tx, rank::waiting);
 }
 
-Access Lookout::wrap(Transaction& tx, const Access& next) {
+Access WaitState::wrap(Transaction& tx, const Access& next) {
   if (tx.state == State::uninstrumented) {
     may_change_anything = true;
     tx.flags |= Transaction::kHasChores;
@@ -78,7 +82,7 @@ Access Lookout::wrap(Transaction& tx, const Access& next) {
   return {next.paths & paths, is_watching ? read : next.read, write, reduce};
 }
 
-void Lookout::note_change(Transaction& tx, const void* address, size_t size) {
+void WaitState::note_change(Transaction& tx, const void* address, size_t size) {
   tx.flags |= Transaction::kHasChores;
   for_each_word(address, size, [&](uintptr_t word) {
     if (!changed.empty() && changed.back() == word) return;
@@ -91,30 +95,38 @@ void Lookout::note_change(Transaction& tx, const void* address, size_t size) {
   });
 }
 
-void Lookout::watch(Transaction& tx, const void* address, size_t size) {
-  if (is_in_deeper_frame(tx, address)) return;
+Watch* WaitState::watch(Transaction& tx, const void* address, size_t size) {
+  if (is_in_deeper_frame(tx, address)) return nullptr;
+  const bool is_in_one_word = bits_of(address) % sizeof(uint64_t) + size <= sizeof(uint64_t);
+  Watch* watch = nullptr;
   for_each_word(address, size, [&](uintptr_t word) {
-    if (!watches.try_add(watcher, word)) has_missed_a_word = true;
+    watch = watches.try_add(watcher, word);
+    if (watch == nullptr) {
+      may_miss_a_change = true;
+    } else if (!is_in_one_word) {
+      watch->has_unknown_bytes = true;
+    }
   });
+  return is_in_one_word ? watch : nullptr;
 }
 
-void Lookout::stop_watching() {
+void WaitState::stop_watching() {
   if (!std::exchange(is_watching, false)) return;
   watches.remove_all(watcher);
-  vigil.leave();
+  watch_period.leave();
 }
 
 void wake_watchers(Transaction& tx) {
-  Lookout* own = lookouts.find(tx);
+  WaitState* own = wait_states.find(tx);
   const bool wakes_all =
-      own != nullptr ? std::exchange(own->may_change_anything, false) : vigil.is_on();
+      own != nullptr ? std::exchange(own->may_change_anything, false) : watch_period.is_on();
   if (!wakes_all && (own == nullptr || own->changed.empty())) return;
   if (!tx.engine->runs_alone) full_fence();  // or else no watching attempt has overlapped this one
   if (wakes_all) {
     for (const Transaction* other : registry.all()) {
-      if (Lookout* lookout = lookouts.find(*other)) lookout->watcher.wake();
+      if (WaitState* state = wait_states.find(*other)) state->watcher.wake();
     }
-  } else if (vigil.has_watchers()) {
+  } else if (watch_period.has_watchers()) {
     for (const uintptr_t word : own->changed) watches.wake_watchers_of(word);
   }
   if (own != nullptr) own->changed.clear();
