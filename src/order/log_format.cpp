@@ -20,8 +20,8 @@ bool check_header(std::span<const uint8_t> log, Text& problem) {
     problem.append("is not an order log, or is damaged at byte 0; make one with TM_RECORD");
     return false;
   }
-  if (log[kMagic.size()] == kVersion) return true;
-  problem.append("has version %u at byte %zu, and this libtm reads version %u; use a later libtm",
+  if (log[kMagic.size()] >= 1 && log[kMagic.size()] <= kVersion) return true;
+  problem.append("has version %u at byte %zu, and this libtm reads up to %u; use a later libtm",
                  log[kMagic.size()], kMagic.size(), kVersion);
   return false;
 }
@@ -42,6 +42,12 @@ bool count(const Record& record, Summary& summary) {
     case Tag::leave:
       ++summary.leaves;
       return record.number < summary.threads;
+    case Tag::reductions:
+      ++summary.batches;
+      return summary.version != 1 && record.number < summary.threads;
+    case Tag::gather:
+      ++summary.gathers;
+      return summary.version != 1;
     case Tag::commit:
       if (record.number >= summary.sources) return false;
       ++summary.commits;
@@ -127,7 +133,10 @@ bool Cursor::next(Record& record) {
       return true;
     case Tag::unwritten:
     case Tag::finish:
+    case Tag::gather:
       return true;
+    case Tag::reductions:
+      return get_number(record.number) && get_number(record.count);
     case Tag::thread:
     case Tag::leave:
     case Tag::checksum:
@@ -148,6 +157,7 @@ bool Cursor::next(Record& record) {
 bool check(std::span<const uint8_t> log, Summary& summary, Text& problem) {
   summary = {};
   if (!check_header(log, problem)) return false;
+  summary.version = log[kMagic.size()];
   Cursor cursor(log);
   uint32_t checksum = kFirstChecksum;
   size_t summed = 0;       // bytes in `checksum`

@@ -12,7 +12,9 @@
 namespace libtm::core::log_format {
 
 inline constexpr std::string_view kMagic = "libtm order log\n";
-inline constexpr uint8_t kVersion = 1;
+inline constexpr uint8_t kVersion = 2;
+// In version 1, each lone reduction is a commit. A run that replays such a log also records one.
+inline constinit uint8_t version_in_use = kVersion;
 inline constexpr size_t kHeaderSize = kMagic.size() + 1;
 inline constexpr size_t kLongestSite = 255;
 inline constexpr size_t kLongestRecord = kLongestSite + 32;
@@ -25,6 +27,8 @@ enum class Tag : uint64_t {
   leave,       // thread
   checksum,    // of every byte before this record
   finish,      // the program exited
+  reductions,  // thread, count: lone ones of split data that took no turn, since its last record
+  gather,      // the next commit saw all those, and no others
   commit = 8,  // plus the source
 };
 
@@ -49,6 +53,7 @@ struct Record {
   Tag tag = Tag::unwritten;
   uint64_t number = 0;    // the name, thread, checksum or source
   std::string_view site;  // of a source
+  uint64_t count = 0;     // of reductions
 };
 
 // Decodes records and checks nothing else.
@@ -73,6 +78,9 @@ struct Summary {
   uint64_t sources = 0;
   uint64_t leaves = 0;
   uint64_t commits = 0;
+  uint64_t batches = 0;  // records of reductions
+  uint64_t gathers = 0;
+  uint8_t version = 0;
   bool is_finished = false;
 };
 

@@ -47,7 +47,7 @@ bool LogWriter::open(const char* path) {
            path);
   }
   uint8_t header[kHeaderSize];
-  *std::copy(kMagic.begin(), kMagic.end(), header) = kVersion;
+  *std::copy(kMagic.begin(), kMagic.end(), header) = version_in_use;
   if (file_ < 0 || ftruncate(file_, 0) != 0 || write(file_, header, sizeof header) < 0 ||
       !try_grow()) {
     refuse("TM_RECORD=%s cannot be written: %s; name a file in a folder that you may write to",

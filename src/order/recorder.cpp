@@ -92,14 +92,41 @@ uint32_t Recorder::source_of(uint32_t thread, const char* site) {
 
 void Recorder::pass_turn(Ticket& ticket) {
   write_departures();
+  if (ticket.sees_lone_reductions) write_reductions();
   const uint32_t thread = index_of(ticket.member());
   log_.append_commit(source_of(thread, ticket.site != nullptr ? ticket.site : ""));
   unlock();
 }
 
+void Recorder::add_count(Member& member) {
+  ReductionCount* own = member.reductions = create<ReductionCount>(member.name);
+  if (own == nullptr) die("out of memory while recording; raise the memory limit");
+  while (!counts_.compare_exchange_weak(own->next, own)) {
+  }
+}
+
+void Recorder::write_reductions() {
+  ReductionCount* first = counts_.load();
+  for (ReductionCount** link = &first; *link != nullptr;) {
+    ReductionCount& each = **link;
+    if (each.count != 0) {
+      Member member{.name = each.thread_name};
+      log_.append(Tag::reductions, {index_of(member), std::exchange(each.count, 0)});
+    }
+    if (each.has_left.load()) {
+      free(std::exchange(*link, each.next));
+    } else {
+      link = &each.next;
+    }
+  }
+  counts_.store(first);
+  log_.append(Tag::gather, {});
+}
+
 // Whether a thread without an id registers at all may depend on timing, so it counts only once it
 // has committed.
 void Recorder::leave(Member& member) {
+  if (ReductionCount* own = std::exchange(member.reductions, nullptr)) own->has_left.store(true);
   if (member.recorded_as == Member::kNone && !log_format::is_id(member.name)) return;
   auto* departure = create<Departure>(Departure{member, departures_.load()});
   if (departure == nullptr) die("out of memory while recording; raise the memory limit");

@@ -11,6 +11,16 @@
 
 namespace libtm::core {
 
+// The lone reductions that a thread has made without a turn, and that the log does not have yet.
+struct alignas(kCacheLine) ReductionCount {
+  explicit ReductionCount(uint64_t name) : thread_name(name) {}
+
+  uint64_t thread_name;
+  uint64_t count = 0;
+  ReductionCount* next = nullptr;
+  std::atomic<bool> has_left{false};
+};
+
 class Recorder final : public Sequencer {
  public:
   bool open(const char* path) { return log_.open(path); }
@@ -21,6 +31,12 @@ class Recorder final : public Sequencer {
 
   // Gives up the turn without a commit.
   void unlock();
+
+  // Never while a transaction that sees such reductions commits.
+  void count_reduction(Member& member) {
+    if (member.reductions == nullptr) add_count(member);
+    ++member.reductions->count;
+  }
 
   // It never waits: the lock's holder may be joining this thread.
   void leave(Member& member);
@@ -41,6 +57,8 @@ class Recorder final : public Sequencer {
     Departure* next;
   };
 
+  void add_count(Member& member);
+  void write_reductions();
   void write_departures();
   Entry& entry_for(uint64_t thread, const char* site) const;
   void make_room();
@@ -54,6 +72,7 @@ class Recorder final : public Sequencer {
 
   alignas(kCacheLine) std::atomic<const Ticket*> heir_{nullptr};  // has waited long, and is next
   std::atomic<Departure*> departures_{nullptr};                   // the latest first
+  std::atomic<ReductionCount*> counts_{nullptr};
   Entry* entries_ = nullptr;
   size_t slots_ = 0;
   uint32_t threads_ = 0;

@@ -47,6 +47,7 @@ void Replayer::open(const char* path) {
   path_ = path;
   log_ = load(path, summary_, problem);
   if (log_.empty()) refuse("TM_REPLAY=%s %s", path, problem.c_str());
+  version_in_use = summary_.version;
   index_log();
   cursor_ = Cursor(log_);
   call_next();
@@ -56,6 +57,9 @@ void Replayer::index_log() {
   threads_ = make_array<Thread>(summary_.threads);
   sources_ = make_array<Source>(summary_.sources);
   stays_ = make_array<Stay>(summary_.leaves).data();
+  batches_ = make_array<Batch>(summary_.batches).data();
+  Batch* new_batch = batches_;
+  uint64_t gathers = 0;
   Thread* new_thread = threads_.data();
   Source* new_source = sources_.data();
   Stay* new_stay = stays_;
@@ -74,6 +78,14 @@ void Replayer::index_log() {
       new_stay->commits_by_end = thread.commits_in_log;
       *thread.last_stay = new_stay;
       thread.last_stay = &new_stay++->next;
+    } else if (record.tag == Tag::reductions) {
+      Thread& thread = threads_[record.number];
+      Batch* const last = std::exchange(thread.last_batch, new_batch);
+      *new_batch = {gathers, (last != nullptr ? last->reductions_by_end : 0) + record.count,
+                    nullptr};
+      (last != nullptr ? last->next : thread.batch) = new_batch++;
+    } else if (record.tag == Tag::gather) {
+      ++gathers;
     }
   }
 }
@@ -81,6 +93,9 @@ void Replayer::index_log() {
 void Replayer::call_next() {
   Record record;
   while (cursor_.next(record) && !is_last(record) && record.tag != Tag::commit) {
+    if (record.tag == Tag::reductions)
+      threads_[record.number].reductions_due.fetch_add(record.count);
+    if (record.tag == Tag::gather) is_gather_due_.store(true);
   }
   if (record.tag == Tag::commit) {
     const uint32_t thread = sources_[record.number].thread;
@@ -93,6 +108,7 @@ void Replayer::call_next() {
   fence_after_load();
   for (Thread& thread : threads_) thread.called.notify_all();
   ended_.notify_all();
+  gathered_.notify_all();
 }
 
 // ---- Turns ----
@@ -105,6 +121,7 @@ bool Replayer::try_take_turn(Ticket& ticket) {
     return true;
   }
   if (due == kBusy || sources_[due].thread != ticket.member().replayed_as) return false;
+  if (find_late_reducer() != nullptr) return false;
   if (!due_.compare_exchange_strong(due, kBusy)) return false;
   if (sources_[due].seen != ticket.site) check_site(sources_[due], ticket.site);
   return true;
@@ -124,7 +141,50 @@ void Replayer::pass_turn(Ticket& ticket) {
   ++threads_[ticket.member().replayed_as].commits;
   // Relaxed: only for messages and as a sign of progress.
   commits_.store(commits_.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
+  if (is_gather_due_.load()) {
+    is_gather_due_.store(false);
+    gathers_.fetch_add(1);
+    gathered_.notify_all();
+  }
   call_next();
+}
+
+// ---- Lone reductions of split data ----
+
+const Replayer::Thread* Replayer::find_late_reducer() const {
+  if (!is_gather_due_.load()) return nullptr;
+  const auto late = std::ranges::find_if(threads_, [](const Thread& thread) {
+    return thread.reductions.load() < thread.reductions_due.load();
+  });
+  return late != threads_.end() ? &*late : nullptr;
+}
+
+bool Replayer::may_reduce(const Member& member) {
+  const Batch* batch =
+      member.replayed_as != Member::kNone ? threads_[member.replayed_as].batch : nullptr;
+  return gathers_.load() >= (batch != nullptr ? batch->gathers_before : summary_.gathers) ||
+         due_.load() == kOver;
+}
+
+bool Replayer::try_count_reduction(const Member& member) {
+  if (!may_reduce(member)) return false;
+  if (member.replayed_as == Member::kNone) return true;
+  Thread& thread = threads_[member.replayed_as];
+  if (thread.batch == nullptr) return true;
+  // Relaxed: the gather goes on to wait for the reduction itself.
+  const uint64_t made = thread.reductions.load(std::memory_order_relaxed) + 1;
+  thread.reductions.store(made, std::memory_order_relaxed);
+  if (made >= thread.batch->reductions_by_end) {
+    thread.batch = thread.batch->next;
+    threads_[holder_.load()].called.notify_all();
+  }
+  return true;
+}
+
+void Replayer::wait_to_reduce(const Member& member) {
+  wait_until(
+      gathered_, [&] { return may_reduce(member); }, [&] { explain_stall(member); },
+      {.progress = &commits_});
 }
 
 // ---- Threads ----
@@ -209,7 +269,8 @@ void Replayer::check_site(Source& source, const char* site) {
 
 void Replayer::explain_stall(const Member& member) {
   if (due_.load() == kOver) return;
-  const Thread& holder = threads_[holder_.load()];
+  const Thread* late = find_late_reducer();
+  const Thread& holder = late != nullptr ? *late : threads_[holder_.load()];
   const Text name = describe_thread(holder.name);
   const int system_id = holder.system_id.load();
   if (system_id == 0) depart("the log has %s next, which is not running", name.c_str());

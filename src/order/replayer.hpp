@@ -26,6 +26,10 @@ class Replayer final : public Sequencer {
   bool take_turn(Ticket& ticket, Alarm& alarm) override;
   void pass_turn(Ticket& ticket) override;
 
+  // A lone reduction of split data must come after each gather that did not see it.
+  bool try_count_reduction(const Member& member);
+  void wait_to_reduce(const Member& member);
+
   // At exit.
   void finish();
 
@@ -36,6 +40,13 @@ class Replayer final : public Sequencer {
     Stay* next;
   };
 
+  // Reductions that a thread made between two gathers.
+  struct Batch {
+    uint64_t gathers_before;
+    uint64_t reductions_by_end;  // the thread's, earlier batches included
+    Batch* next;
+  };
+
   struct alignas(kCacheLine) Thread {
     uint64_t name;
     uint64_t commits;  // so far
@@ -43,7 +54,11 @@ class Replayer final : public Sequencer {
     uint64_t commits_at_entry;
     Stay* stay;  // the present one; null if the log does not see it end
     Stay** last_stay;
-    std::atomic<int> system_id;  // 0 while it is not registered
+    Batch* batch;  // the present one; null after the last
+    Batch* last_batch;
+    std::atomic<uint64_t> reductions;      // so far
+    std::atomic<uint64_t> reductions_due;  // before the next gather
+    std::atomic<int> system_id;            // 0 while it is not registered
     Signal called;
   };
 
@@ -58,6 +73,8 @@ class Replayer final : public Sequencer {
 
   void index_log();
   void call_next();
+  bool may_reduce(const Member& member);
+  const Thread* find_late_reducer() const;
   void check_is_expected(Ticket& ticket);
   void check_site(Source& source, const char* site);
   void explain_stall(const Member& member);
@@ -69,15 +86,19 @@ class Replayer final : public Sequencer {
   log_format::Summary summary_;
   std::span<Thread> threads_;
   std::span<Source> sources_;
-  Stay* stays_ = nullptr;  // keeps them reachable for a leak checker
+  Stay* stays_ = nullptr;  // these two keep them reachable for a leak checker
+  Batch* batches_ = nullptr;
   std::atomic<bool> has_noted_end_{false};
   bool has_noted_edit_ = false;
   Signal ended_;  // for threads that the log does not have
+  Signal gathered_;
+  std::atomic<uint64_t> gathers_{0};  // that have committed
 
   // The holder of the turn writes these.
   alignas(kCacheLine) std::atomic<uint32_t> due_{kOver};
   std::atomic<uint32_t> holder_{0};  // the thread of the source that is due or busy
   std::atomic<uint64_t> commits_{0};
+  std::atomic<bool> is_gather_due_{false};
   log_format::Cursor cursor_;
 };
 

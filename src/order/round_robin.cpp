@@ -63,6 +63,7 @@ void RoundRobin::decline(uint32_t seat) {
 }
 
 void RoundRobin::join(Ticket& ticket) {
+  if (ticket.loop == nullptr) set_needs_turn(ticket.self.seat, true);  // a chunk may never take one
   if (!ticket.is_in_program_order()) return;
   seats_[ticket.self.seat].positions.store(&positions_of(ticket));
   seats_[ticket.self.seat].position.store(ticket.position);
@@ -80,6 +81,7 @@ bool RoundRobin::try_take_turn(Ticket& ticket) {
 
 bool RoundRobin::take_turn(Ticket& ticket, Alarm& alarm) {
   const uint32_t seat = ticket.member().seat;
+  set_needs_turn(seat, true);
   uint64_t seen = turn_.load();
   uint64_t since = 0;
   const auto has_come = [&] {
@@ -106,6 +108,7 @@ void RoundRobin::yield_turn(Ticket& ticket) {
 
 void RoundRobin::pass_turn(Ticket& ticket) {
   if (ticket.is_in_program_order()) seats_[ticket.self.seat].position.store(0);
+  set_needs_turn(ticket.member().seat, false);
   yield_turn(ticket);
 }
 
@@ -113,6 +116,7 @@ void RoundRobin::sit_out_until(const Phases& phases, uint64_t phase, const Membe
   const uint64_t turn = turn_.load();
   seats_[member.seat].phases.store(&phases);
   seats_[member.seat].phase.store(phase);
+  set_needs_turn(member.seat, false);
   if (holder_of(turn) == member.seat) return advance(turn);
   decline(member.seat);
 }
@@ -120,6 +124,44 @@ void RoundRobin::sit_out_until(const Phases& phases, uint64_t phase, const Membe
 void RoundRobin::sit_out(uint32_t seat) {
   seats_[seat].is_sitting_out.store(true);
   decline(seat);
+}
+
+// ---- Waiting for what the others do between turns ----
+
+// Release: pairs with find_running().
+void RoundRobin::set_needs_turn(uint32_t seat, bool needs_turn) {
+  seats_[seat].needs_turn.store(needs_turn, std::memory_order_release);
+}
+
+uint32_t RoundRobin::find_running(uint32_t except) const {
+  for (uint32_t seat = 0; seat < size_.load(); ++seat) {
+    if (seat == except || seats_[seat].needs_turn.load() || !wants_turn(seat)) continue;
+    const bool is_unborn =
+        seats_[seat].state.load() == State::due_to_enter && seated_.load() == 1 && is_only_thread();
+    if (!is_unborn) return seat;
+  }
+  return kVacant;
+}
+
+bool RoundRobin::have_others_stopped(Ticket& ticket) const {
+  return !waits_for_stops_.load() || find_running(ticket.member().seat) == kVacant;
+}
+
+// Nobody signals this, but sleeps are timed.
+void RoundRobin::wait_until_others_stop(Ticket& ticket) {
+  const uint32_t seat = ticket.member().seat;
+  const auto give_up = [&] {
+    const uint32_t running = find_running(seat);
+    if (running == kVacant) return;
+    waits_for_stops_.store(false);
+    warn(
+        "stalled: thread %u reads or writes split data, and waits for thread %u to come to its "
+        "turn; it goes on, and the reductions that such accesses see now depend on timing. A "
+        "thread that blocks outside libtm must call TM_PAUSE first, or use TM_BARRIER",
+        seat, running);
+  };
+  wait_until(
+      seats_[seat].called, [&] { return have_others_stopped(ticket); }, give_up);
 }
 
 // ---- When the turn does not come ----
@@ -198,6 +240,7 @@ void RoundRobin::form(uint32_t size, Member* caller) {
     }
     waits_for_returns_ = true;
     positions_go_first_.store(false);
+    waits_for_stops_.store(true);
     size_.store(size);
     turn_.fetch_or(kVacant);
   }
@@ -224,6 +267,7 @@ bool RoundRobin::seat(Member& member, long id) {
     const State state = seats_[id].state.load();
     if (state == State::exited || state == State::due_to_enter) {
       member.seat = id;
+      set_needs_turn(id, false);
       seats_[id].system_id.store(gettid());
       seated_.fetch_add(1);
       come_back(id, State::exited, State::due_to_enter);

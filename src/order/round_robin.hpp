@@ -36,6 +36,10 @@ class RoundRobin final : public Sequencer {
   void sit_out(uint32_t seat);
   void recall(uint32_t seat) { seats_[seat].is_sitting_out.store(false); }
 
+  // Holding the turn: whether no other thread can get further before a turn of its own.
+  bool have_others_stopped(Ticket& ticket) const;
+  void wait_until_others_stop(Ticket& ticket);
+
   void after_fork(const Member* survivor);
 
   void join(Ticket& ticket) override;
@@ -65,6 +69,8 @@ class RoundRobin final : public Sequencer {
     std::atomic<const Phases*> phases{nullptr};
     std::atomic<const Positions*> positions{nullptr};
     Signal called;
+    // Apart, since its thread writes it twice a turn, and others seldom read it.
+    alignas(kCacheLine) std::atomic<bool> needs_turn{false};
   };
 
   // The turn is a seat's number below a count of hand-overs, which keeps a late one from landing.
@@ -73,6 +79,8 @@ class RoundRobin final : public Sequencer {
   static uint32_t holder_of(uint64_t turn) { return turn & kVacant; }
 
   bool wants_turn(uint32_t seat) const;
+  uint32_t find_running(uint32_t except) const;
+  void set_needs_turn(uint32_t seat, bool needs_turn);
   uint32_t next_after(uint32_t holder) const;
   void advance(uint64_t turn);
   void decline(uint32_t seat);
@@ -85,6 +93,7 @@ class RoundRobin final : public Sequencer {
   alignas(kCacheLine) std::atomic<uint32_t> size_{0};
   Seat* seats_ = nullptr;  // set once, before size_
   std::atomic<bool> positions_go_first_{false};
+  std::atomic<bool> waits_for_stops_{true};
   std::atomic<uint32_t> seated_{0};
   alignas(kCacheLine) Mutex mutex_{"the round"};  // for changes of a seat's state
   bool waits_for_returns_ = true;

@@ -7,15 +7,17 @@
 namespace libtm::core {
 
 class Positions;
+struct ReductionCount;
 
 // Who a thread is to the round and to the logs.
 struct Member {
   static constexpr uint32_t kNone = UINT32_MAX;
 
-  uint64_t name = 0;             // see order/thread_names.hpp
-  uint32_t seat = kNone;         // in the round
-  uint32_t recorded_as = kNone;  // its index in the log being written
-  uint32_t replayed_as = kNone;  // and in the one being read
+  uint64_t name = 0;                     // see order/thread_names.hpp
+  uint32_t seat = kNone;                 // in the round
+  uint32_t recorded_as = kNone;          // its index in the log being written
+  uint32_t replayed_as = kNone;          // and in the one being read
+  ReductionCount* reductions = nullptr;  // the recorder's, once it has made one without a turn
 };
 
 // What a thread and its sequencer know of each other.
@@ -33,6 +35,10 @@ struct Ticket {
   // the thread that called the loop, whose turns the chunk uses.
   Positions* loop = nullptr;
   Member* caller = nullptr;
+
+  // See features/splits/repeatable.hpp.
+  bool sees_lone_reductions = false;  // the attempt reads or writes split data
+  bool is_logged = true;
 
   Member self;
   unsigned turns_wanted = 0;  // sets of stages; see order/standing_order.hpp

@@ -27,8 +27,9 @@ bool take(Part& part, unsigned stage, unsigned wanted, Ticket& ticket, Alarm* al
 void StandingOrder::join(Ticket& ticket) {
   ticket.turns_held = 0;
   ticket.restarts = 0;
-  ticket.turns_wanted = (ticket.has_position ? kPosition : 0U) | (is_replaying ? kReplay : 0U) |
-                        (is_recording ? kRecord : 0U);
+  ticket.turns_wanted = ticket.has_position ? kPosition : 0U;
+  if (ticket.is_logged)
+    ticket.turns_wanted |= (is_replaying ? kReplay : 0U) | (is_recording ? kRecord : 0U);
   if (round.is_present(ticket.member())) {
     ticket.turns_wanted |= kRound;
     round.join(ticket);

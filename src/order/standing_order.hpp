@@ -26,6 +26,14 @@ class StandingOrder final : public Sequencer {
 
   bool has_log() const { return is_recording || is_replaying; }
 
+  // Before a lone reduction of split data that takes no turn. False if the replay does not allow
+  // it yet; see Replayer::wait_to_reduce().
+  bool try_count_reduction(Member& member) {
+    if (is_replaying && !replayer.try_count_reduction(member)) return false;
+    if (is_recording) recorder.count_reduction(member);
+    return true;
+  }
+
   // Set before the first transaction, and in the child of a fork.
   bool is_recording = false;
   bool is_replaying = false;

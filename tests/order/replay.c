@@ -233,8 +233,8 @@ TEST(a_damaged_log_is_refused_with_the_place) {
   expect_refusal(replay("long_run", ""), "is damaged between byte 29");
   require(truncate(log_path, 20000) == 0, "truncate");
   expect_refusal(replay("long_run", ""), "cut short at byte 20000");
-  overwrite_byte(16, 2);
-  expect_refusal(replay("long_run", ""), "has version 2");
+  overwrite_byte(16, 3);
+  expect_refusal(replay("long_run", ""), "has version 3");
   overwrite_byte(0, 'L');
   expect_refusal(replay("long_run", ""), "is not an order log");
 }

@@ -25,7 +25,7 @@ TEST(threads_that_touch_little_of_a_large_array_add_little) {
   touched = (32 << 10) / sizeof *big;
   const long before = memory_bytes("VmRSS");
   TM_SPLIT(big, count, TM_ADD);
-  run_threads(keeps_copies() ? 8 : 2, touch_own_part, NULL);
+  run_threads(8, touch_own_part, NULL);
   TM_MERGE(big);
   EXPECT(memory_bytes("VmHWM") - before < 50L << 20);
   EXPECT(big[count / 2 + touched - 1] == 1 && big[count / 2 + touched] == 0);
@@ -58,7 +58,7 @@ SCENARIO(reduce_without_memory) {
 
   require(setrlimit(RLIMIT_AS, &(struct rlimit){limit, limit}) == 0, "setrlimit");
   for (size_t i = STEP; i < count; i += STEP) TM_RDX(big[i], 1, TM_ADD);
-  EXPECT(tm_stat("split_rests") > 0 || !keeps_copies());
+  EXPECT(tm_stat("split_rests") > 0);
   TM_MERGE(big);
   for (size_t i = 0; i < count; i += STEP) EXPECT_EQ(big[i], 1);
 }

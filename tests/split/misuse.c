@@ -31,7 +31,7 @@ static void misuse(void* which) {
       return tm_split((char*)longs + 1, 1, TM_KIND_OF_(longs[0], TM_ADD));
     case 10:
       for (int i = 20; i < 300; i++) TM_SPLIT(&longs[i], 1, TM_ADD);
-      return;
+      return TM_SPLIT(&longs[150], 2, TM_ADD);
     case 11:
       return (void)tm_barrier_new(0);
     case 12:
@@ -47,7 +47,7 @@ static const char* const messages[] = {"overlaps",         "overlaps",
                                        "TM_SPLIT inside",  "TM_MERGE inside",
                                        "no such operator", "float and double",
                                        "count of -1",      "misaligned",
-                                       "more than 256",    "number of threads",
+                                       "overlaps",         "number of threads",
                                        "is null",          "does not have that position"};
 
 LOOP_TEST(each_has_its_message, LENGTH_OF(messages)) {

@@ -83,7 +83,7 @@ static void split_and_count_thirty(void) {
 
 TEST(reductions_stay_with_their_threads_and_outlive_them) {
   split_and_count_thirty();
-  EXPECT_EQ(counts[1], keeps_copies() ? 0 : 30);
+  EXPECT_EQ(counts[1], 0);
   EXPECT_EQ(TM_READ(counts[1]), 30);
   TM_MERGE(counts);
   EXPECT_EQ(counts[1], 30);
@@ -181,7 +181,7 @@ TEST(readers_see_one_moment_while_others_reduce) {
 }
 
 TEST(an_array_that_is_read_all_the_time_rests_and_then_wakes) {
-  if (!keeps_copies()) return;
+  SKIP_UNLESS(!engine_has_round());
   TM_SPLIT(counts, 4, TM_ADD);
   long added = 0;
   for (; tm_stat("split_rests") == 0; added++) {

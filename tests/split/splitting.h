@@ -5,7 +5,4 @@
 
 #include "support/suite.h"
 
-/* In the round a split array is ordinary data. */
-static inline bool keeps_copies(void) { return !engine_has_round(); }
-
 #endif

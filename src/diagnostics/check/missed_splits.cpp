@@ -2,7 +2,7 @@
 
 #include "diagnostics/check/call_stacks.hpp"
 #include "diagnostics/check/reports.hpp"
-#include "features/splits/table.hpp"
+#include "features/splits/index.hpp"
 
 namespace libtm::core::check {
 namespace {
@@ -10,10 +10,7 @@ namespace {
 constinit SeenSet<4096> edges_reached;
 
 const Split* split_at(uintptr_t address, size_t size) {
-  for (const Split* split : split_table.awake()) {
-    if (split->overlaps(reinterpret_cast<void*>(address), size)) return split;
-  }
-  return nullptr;
+  return split_index.find(reinterpret_cast<void*>(address), size);
 }
 
 // Whether an end of a split array with that reduction lies between the two.

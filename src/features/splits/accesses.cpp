@@ -5,6 +5,7 @@
 #include "features/ranks.hpp"
 #include "features/splits/gathering.hpp"
 #include "features/splits/reducer.hpp"
+#include "features/splits/repeatable.hpp"
 #include "features/splits/table.hpp"
 #include "platform/text/message.hpp"
 #include "platform/time.hpp"
@@ -24,13 +25,6 @@ struct Attempt {
 
 const Access& behind(tm_thread* self) { return Transaction::from(self).behind[rank::splits]; }
 
-const Split* split_at(const void* address, size_t size) {
-  for (const Split* split : split_table.awake()) {
-    if (split->overlaps(address, size)) return split;
-  }
-  return nullptr;
-}
-
 void ask_for_review(Transaction& tx) {
   attempt.asks_for_review = true;
   tx.flags |= Transaction::kHasChores;
@@ -40,18 +34,21 @@ void ask_for_review(Transaction& tx) {
 void for_each_element(Transaction& tx, const void* address, size_t size, auto visit) {
   if (tx.state < State::alone) restart(tx, Cause::split);
   const bool is_first = !std::exchange(attempt.has_gathered, true);
+  if (is_first) hold_back_lone_reductions(tx);
   if (is_first) stop_free_reducers();
-  if (is_watched(bits_of(address), size))
-    is_split_data_watched.store(true, std::memory_order_relaxed);
-  for (const Split* split : split_table.awake()) {
-    if (!split->overlaps(address, size)) continue;
-    if (split_table.charge(*split, is_first)) ask_for_review(tx);
-    const size_t step = split->by.size();
-    for (uintptr_t at = bits_of(address) & -step; at < bits_of(address) + size; at += step) {
-      if (split->overlaps(reinterpret_cast<void*>(at), step))
-        visit(*split, reinterpret_cast<void*>(at));
-    }
+  show_acquire(&split_index.reductions_token);
+  const bool has_watchers = is_watched(bits_of(address), size);
+  const Split* previous = nullptr;
+  for (uintptr_t at = bits_of(address); at < bits_of(address) + size; ++at) {
+    const Split* split = split_index.find(reinterpret_cast<void*>(at), 1);
+    if (split == nullptr) continue;
+    if (split != std::exchange(previous, split) && split_table.charge(*split, is_first))
+      ask_for_review(tx);
+    if (has_watchers) split_table.note_watcher(*split);
+    visit(*split, reinterpret_cast<void*>(at & -split->by.size()));
+    at |= split->by.size() - 1;
   }
+  if (Reducer* reducer = reducers.find(tx)) reducer->refresh_list(tx);
 }
 
 uint64_t total_of(Transaction& tx, const Split& split, const void* element) {
@@ -68,14 +65,14 @@ uint64_t total_of(Transaction& tx, const Split& split, const void* element) {
 }
 
 uint64_t read(tm_thread* self, const void* address, size_t size) {
-  if (split_at(address, size) != nullptr) [[unlikely]]
+  if (split_index.find(address, size) != nullptr) [[unlikely]]
     return read_split(Transaction::from(self), address, size);
   return behind(self).read(self, address, size);
 }
 
 void write(tm_thread* self, void* address, uint64_t bits, size_t size) {
   Transaction& tx = Transaction::from(self);
-  if (split_at(address, size) != nullptr) [[unlikely]] {
+  if (split_index.find(address, size) != nullptr) [[unlikely]] {
     for_each_element(tx, address, size, [&](const Split& split, void* element) {
       if (size < split.by.size())
         behind(self).write(self, element, total_of(tx, split, element), split.by.size());
@@ -89,16 +86,16 @@ void warn_of_rounding() {
   static constinit std::atomic<bool> has_warned{false};
   if (has_warned.exchange(true)) return;
   warn(
-      "out of memory for TM_SPLIT_EXACT, so some additions round as usual and the bits may vary; "
+      "out of memory for TM_SPLIT_EXACT or a repeatable split, so some additions round as usual "
+      "and the bits may vary; "
       "raise the memory limit");
 }
 
 void reduce(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
   Transaction& tx = Transaction::from(self);
   const size_t size = Reduction(kind).size();
-  if (const Split* split = split_at(address, size)) {
-    if (kind != split->by.kind() || tm_is_misaligned(address, size))
-      return reduce_at_once(self, address, operand, kind);
+  if (const Split* split = split_index.find(address, size)) {
+    if (!split->accepts(address, kind)) return reduce_at_once(self, address, operand, kind);
     Reducer* reducer = reducers.find(tx);
     if (reducer != nullptr && reducer->try_reduce(tx, *split, address, operand)) return;
     if (split->is_exact) warn_of_rounding();
@@ -111,8 +108,7 @@ Access wrap(Transaction& tx, const Access& next) {
   const uint32_t paths = next.paths & TM_PATH_LOCAL_WRITE;
   const Reducer* reducer = reducers.find(tx);
   if (reducer != nullptr) reducer->choose_logging(tx);
-  const bool has_inline_path =
-      paths != 0 && reducer != nullptr && !is_hidden_from_tsan() && may_reduce_unseen();
+  const bool has_inline_path = paths != 0 && reducer != nullptr && !is_hidden_from_tsan();
   return {paths | (has_inline_path ? TM_PATH_SPLIT : 0), read, write, reduce};
 }
 
@@ -122,29 +118,51 @@ void attempt_started(Transaction& tx) {
       split_table.is_any_due_to_wake(now_ns())) {
     ask_for_review(tx);
   }
-  if (split_table.awake().empty()) return;
+  if (is_hidden_from_tsan()) {
+    show_acquire(&split_index.changes_token);
+    tx.flags |= Transaction::kHasChores;
+  }
+  if (!split_table.is_any_awake()) return;
   attempt.has_gathered = false;
-  if (Reducer* reducer = reducers.try_of(tx)) reducer->start_attempt(tx, split_table.generation());
+  if (Reducer* reducer = reducers.try_of(tx)) reducer->start_attempt(tx);
   wrap_accesses(tx, rank::splits);
 }
 
 template <bool HasCommitted>
 void end_attempt(Transaction& tx) {
   if (Reducer* reducer = reducers.find(tx)) reducer->end_attempt(tx, HasCommitted);
+  show_release(&split_index.reductions_token);
+  if (HasCommitted) let_lone_reductions_go_on(tx);
+}
+
+void before_restart(Transaction& tx, Cause cause) {
+  let_lone_reductions_go_on(tx);
+  if (cause == Cause::split) await_lone_reductions(tx);
 }
 
 }  // namespace
+
+bool try_reduce_alone(void* address, uint64_t operand, unsigned kind) {
+  Transaction& tx = registered_transaction();
+  if (tx.depth != 0) return false;
+  Reducer* reducer = reducers.find(tx);
+  return (reducer != nullptr && reducer->try_reduce_freely(tx, address, operand, kind)) ||
+         try_reduce_without_turn(tx, address, operand, kind);
+}
 
 constinit const Hooks kSplitHooks{
     .rank = rank::splits,
     .attempt_started = attempt_started,
     .wrap = wrap,
     .before_rollback = [](Transaction& tx, Cause /*cause*/) { end_attempt<false>(tx); },
+    .before_restart = before_restart,
+    .cancelled = let_lone_reductions_go_on,
     .committed = end_attempt<true>,
     .after_commit =
         [](Transaction& tx) {
           if (std::exchange(attempt.asks_for_review, false)) split_table.review(tx);
         },
+    .in_child = [] { split_index.mutex.reset(); },
 };
 
 }  // namespace libtm::core

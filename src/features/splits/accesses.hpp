@@ -8,4 +8,7 @@ namespace libtm::core {
 
 extern const Hooks kSplitHooks;
 
+// For a reduction outside a transaction that the inline path has left. False if it needs one.
+bool try_reduce_alone(void* address, uint64_t operand, unsigned kind);
+
 }  // namespace libtm::core

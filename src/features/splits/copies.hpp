@@ -57,7 +57,7 @@ class Copies {
   void link(const Split& split, Block& block);
   Block* unlink_first();
 
-  uintptr_t* distances_ = nullptr;  // as in tm_window
+  uintptr_t* distances_ = nullptr;  // from each block of the array to its copy, or 0
   Block* first_ = nullptr;
 };
 

@@ -105,7 +105,7 @@ uint64_t gather(const Split& split, const void* element, uint64_t in_array) {
   with_copies_of(split, split.block_of(element), [&](char* const* copies, size_t count) {
     if (split.is_exact && count != 0) total = exact_total(in_array, size, copies, count, place);
     for (size_t i = 0; i < count && !split.is_exact; ++i)
-      total = split.by.apply(total, load_shared(copies[i] + place, size));
+      total = split.apply(total, load_shared(copies[i] + place, size));
   });
   return total;
 }

@@ -7,7 +7,7 @@
 
 namespace libtm::core {
 
-// Until each has run a transaction again.
+// Until each has made a lone reduction by the slow path again.
 void stop_free_reducers();
 
 // What an element holds in all, given the bits that are in the array.

@@ -48,3 +48,8 @@ void tm_merge(const volatile void* array) {
   require_outside("TM_MERGE");
   split_table.merge(const_cast<const void*>(array));
 }
+
+int tm_is_split(const void* address, unsigned kind) {
+  const Split* split = split_index.find(address, 1);
+  return split != nullptr && split->by.kind() == kind ? 1 : 0;
+}

@@ -2,6 +2,9 @@
 
 #include <utility>
 
+#include "features/pool/chunk_cost.hpp"
+#include "features/splits/index.hpp"
+#include "order/standing_order.hpp"
 #include "platform/time.hpp"
 #include "runtime/data/undo.hpp"
 #include "runtime/threads/gate.hpp"
@@ -12,28 +15,48 @@ constinit PerThread<Reducer> reducers;
 
 namespace {
 
-bool try_add_with_undo(Transaction& tx, ExactSum& sum, double value) {
-  const auto log = [&](double& part) {
-    log_local(tx, &part, sizeof part);
+// It matches no reduction. A thread can be free only if its list has an entry.
+constexpr tm_window kEmptyList = [] {
+  tm_window nothing{};
+  nothing.key = UINTPTR_MAX;
+  nothing.bytes = 1;
+  return nothing;
+}();
+
+constexpr auto kNoLog = [](void* /*address*/, size_t /*size*/) {};
+
+// The inline paths wake no waiter, do not order zeros, and count nothing for a log.
+bool suits_inline_paths(const Split& split) {
+  return !split.is_watched && !split.orders_zeros && !standing_order.has_log();
+}
+
+// Calls log(address, size) before each change.
+bool try_add(ExactSum& sum, double value, auto log) {
+  const auto log_term = [&](double& term) {
+    log(&term, sizeof term);
     return true;
   };
-  if (sum.try_add(value, log)) return true;
+  if (sum.try_add(value, log_term)) return true;
   if (sum.wide == nullptr && (sum.wide = create<WideSum>()) == nullptr) return false;
   const WideSum::Range range = sum.wide->changed_by(value);
-  log_local(tx, range.address, range.size);
+  log(range.address, range.size);
   sum.wide->add(value);
   return true;
 }
 
 }  // namespace
 
-void Reducer::start_attempt(Transaction& tx, uint64_t generation) {
+// ---- Attempts ----
+
+// About what the latest tentative attempt spent on its copies, or would have.
+uint64_t Reducer::copying_ns() const {
+  constexpr uint64_t kNsPerBlock = 300;
+  return kNsPerBlock * tentative_blocks_;
+}
+
+void Reducer::start_attempt(Transaction& tx) {
   constexpr uint64_t kShortestTentativeNs = 2000;
-  // A fork leaves the descriptors of vanished threads without windows.
-  if (std::exchange(generation_, generation) != generation || tx.windows == nullptr) {
-    while (first_ != nullptr) std::exchange(first_, first_->next)->split = nullptr;
-    show_windows(tx);
-  }
+  refresh_list(tx);
   // Another attempt may run alone as soon as one in hardware has committed, too soon for its
   // copies.
   const bool may_be_tentative =
@@ -42,14 +65,14 @@ void Reducer::start_attempt(Transaction& tx, uint64_t generation) {
     tx.flags |= Transaction::kHasChores;
     chunk_began_ns_ = now_ns();
     is_tentative_ = last_chunk_ns_ >= kShortestTentativeNs + 2 * copying_ns();
-    if (is_tentative_) show_windows(tx);
+    if (is_tentative_) publish_list(tx);
     if (!is_tentative_ && tentative_blocks_ != 0) --tentative_blocks_;  // the loop may have changed
   }
   choose_logging(tx);
 }
 
 void Reducer::choose_logging(Transaction& tx) const {
-  tx.set_reduces_freely(is_tentative_ && tx.savepoints.empty() && may_reduce_unseen());
+  tx.set_reduces_freely(is_tentative_ && tx.savepoints.empty());
 }
 
 // A rollback's undo entries may point into the spares, so those are not freed here.
@@ -57,95 +80,180 @@ void Reducer::end_attempt(Transaction& tx, bool has_committed) {
   if (chunk_began_ns_ == 0) return;
   const uint64_t began = std::exchange(chunk_began_ns_, 0);
   if (has_committed) last_chunk_ns_ = now_ns() - began;
-  if (!std::exchange(is_tentative_, false)) return;
-  tx.set_reduces_freely(false);
-  if (has_committed) tentative_blocks_ = 0;
-  for (Shadow* shadow = first_; shadow != nullptr; shadow = shadow->next) {
-    if (has_committed)
-      tentative_blocks_ += shadow->kept.absorb(*shadow->split, shadow->tentative, spares_);
-    shadow->tentative.discard(*shadow->split, spares_);
+  if (std::exchange(is_tentative_, false)) {
+    tx.set_reduces_freely(false);
+    if (has_committed) tentative_blocks_ = 0;
+    for (Part* part : listed()) {
+      if (has_committed)
+        tentative_blocks_ += part->kept.absorb(*part->split, part->tentative, spares_);
+      part->tentative.discard(*part->split, spares_);
+    }
+    publish_list(tx);
   }
-  show_windows(tx);
+  fixed_chunk_cost_ns = copying_ns();
 }
 
-void Reducer::show_windows(Transaction& tx) {
-  for (Shadow* shadow = first_; shadow != nullptr; shadow = shadow->next) {
-    shadow->window.distances =
-        (is_tentative_ || shadow->split->is_exact ? shadow->tentative : shadow->kept).distances();
-    shadow->window.next = shadow->next != nullptr ? &shadow->next->window : nullptr;
-  }
-  tx.windows = first_ != nullptr ? &first_->window : nullptr;
-  if (first_ == nullptr) return;
-  tx.free_key = first_->window.key;
-  tx.free_distances = first_->window.distances;
+// ---- The list for the inline paths ----
+
+void Reducer::refresh_list(Transaction& tx) {
+  // A fork leaves the descriptors of vanished threads without a list.
+  if (generation_ == split_index.generation && tx.windows != nullptr) return;
+  generation_ = split_index.generation;
+  listed_count_ = 0;
+  publish_list(tx);
 }
 
-bool Reducer::try_open_window(Transaction& tx, const Split& split) {
-  Shadow& shadow = shadows_[split.slot];
-  // The ordinary path must not find that copies have taken the last memory.
-  if (!tx.updates.try_make_room() || !tx.undo().try_make_room()) return false;
-  if (!shadow.kept.try_prepare(split) || !shadow.tentative.try_prepare(split)) return false;
-  const auto exactly =
-      split.by.size() == sizeof(double) ? try_add_exactly<double> : try_add_exactly<float>;
-  shadow.window = {.key = split.begin + (uintptr_t{split.by.kind()} << TM_KIND_SHIFT),
-                   .bytes = split.bytes,
-                   .distances = nullptr,
-                   .exact_distances = split.is_exact ? shadow.kept.distances() : nullptr,
-                   .next = nullptr,
-                   .try_reduce = split.is_exact ? exactly : try_reduce_plainly,
-                   .shadow = &shadow};
-  shadow.reducer = this;
-  shadow.split = &split;
-  shadow.next = nullptr;
-  (first_ != nullptr ? last_->next : first_) = &shadow;
-  last_ = &shadow;
-  show_windows(tx);
-  choose_logging(tx);
+void Reducer::publish_list(Transaction& tx) {
+  for (size_t i = 0; i < listed_count_; ++i) {
+    Part& part = *listed_[i];
+    const Split& split = *part.split;
+    const auto exactly =
+        split.by.size() == sizeof(double) ? try_add_exactly<double> : try_add_exactly<float>;
+    list_[i] = {
+        .key = split.begin + (uintptr_t{split.by.kind()} << TM_KIND_SHIFT),
+        .bytes = split.bytes,
+        .distances = (is_tentative_ || split.is_exact ? part.tentative : part.kept).distances(),
+        .exact_distances = split.is_exact ? part.kept.distances() : nullptr,
+        .next = i + 1 < listed_count_ ? &list_[i + 1] : nullptr,
+        .try_reduce = split.is_exact ? exactly : try_reduce_plainly,
+        .shadow = &part};
+  }
+  tx.windows = listed_count_ != 0 ? list_ : &kEmptyList;
+  tx.free_key = tx.windows->key;
+  tx.free_distances = tx.windows->distances;
+}
+
+// A free thread must not set the first entry, since another may be clearing its free_bytes.
+bool Reducer::try_list(Transaction& tx, Part& part) {
+  constexpr unsigned kMissesToReplace = 4;
+  if (!suits_inline_paths(*part.split)) return false;
+  if (std::ranges::find(listed(), &part) != listed().end()) return true;
+  if (listed_count_ == kMostListed) {
+    misses_ = std::exchange(last_missed_, &part) == &part ? misses_ + 1 : 1;
+    if (misses_ < kMissesToReplace || is_tentative_) return false;
+    std::copy(listed_ + 2, listed_ + listed_count_--, listed_ + 1);
+  }
+  const bool is_first = listed_count_ == 0;
+  listed_[listed_count_++] = &part;
+  publish_list(tx);
+  if (is_first) choose_logging(tx);
   return true;
+}
+
+// ---- Copies ----
+
+// A fork may come between any two of these steps.
+Reducer::Part* Reducer::try_add_part(const Split& split) {
+  if (split.slot >= slots_) {
+    const size_t slots = 2 * split.slot + kMostListed;
+    auto** larger = allocate_zeroed<Part*>(slots);
+    if (larger == nullptr) return nullptr;
+    Part** const smaller = parts_;
+    std::copy_n(smaller, slots_, larger);
+    std::atomic_ref(parts_).store(larger);
+    std::atomic_ref(slots_).store(slots);
+    free(smaller);
+  }
+  Part* part = create<Part>(Part{this, &split, {}, {}});
+  if (part == nullptr) return nullptr;
+  const bool is_prepared = part->kept.try_prepare(split) && part->tentative.try_prepare(split);
+  std::atomic_ref(parts_[split.slot]).store(part);
+  if (!is_prepared) release(split);
+  return find_part(split);
+}
+
+const Copies& Reducer::copies_of(const Split& split) const {
+  static constexpr Copies kNone;
+  const Part* part = find_part(split);
+  return part != nullptr ? part->kept : kNone;
+}
+
+void Reducer::release(const Split& split) {
+  if (find_part(split) == nullptr) return;
+  Part* part = std::exchange(parts_[split.slot], nullptr);
+  part->kept.release(split, spares_);
+  part->tentative.release(split, spares_);
+  free(part);
+  spares_.trim();
 }
 
 // Null if there is no memory.
-char* Reducer::cell_for(Shadow& shadow, const void* address) {
-  const Split& split = *shadow.split;
-  Copies& copies = is_tentative_ && !split.is_exact ? shadow.tentative : shadow.kept;
-  char* cells = copies.find_or_add(split, split.block_of(address), spares_);
-  return cells != nullptr ? cells + split.place_in_block(address) : nullptr;
+char* Reducer::cell_for(Part& part, Copies& copies, const void* address) {
+  char* cells = copies.find_or_add(*part.split, part.split->block_of(address), spares_);
+  return cells != nullptr ? cells + part.split->place_in_block(address) : nullptr;
 }
 
-bool Reducer::try_reduce(Transaction& tx, const Split& split, void* address, uint64_t operand) {
-  Shadow& shadow = shadows_[split.slot];
-  if (shadow.split == nullptr && !try_open_window(tx, split)) return false;
-  char* cell = cell_for(shadow, address);
+// ---- Reductions ----
+
+// Calls log(address, size) before each change.
+bool Reducer::try_fold(Transaction& tx, const Split& split, void* address, uint64_t operand,
+                       auto log) {
+  Part* part = find_part(split);
+  if (part == nullptr && (part = try_add_part(split)) == nullptr) return false;
+  const bool is_tentative = try_list(tx, *part) && is_tentative_ && !split.is_exact;
+  char* cell = cell_for(*part, is_tentative ? part->tentative : part->kept, address);
   if (cell == nullptr) return false;
-  if (split.is_exact) {
-    if (!try_add_with_undo(tx, *reinterpret_cast<ExactSum*>(cell),
-                           number_in(operand, split.by.size())))
-      return false;
-  } else {
-    log_local(tx, cell, split.by.size());
-    split.by.apply_to_shared(cell, operand);
-  }
-  // No attempt can be reading the copies now, and the next to do so will see this.
-  const bool is_lone = (tx.flags & Transaction::kOneAccess) != 0 &&
-                       tx.standing_sequencer == nullptr && may_reduce_unseen();
-  if (is_lone && gate.has_asymmetric_fence() && !is_hidden_from_tsan()) tx.set_reduces_freely(true);
+  const size_t size = split.by.size();
+  if (split.is_exact)
+    return try_add(*reinterpret_cast<ExactSum*>(cell), number_in(operand, size), log);
+  log(cell, size);
+  store_shared(cell, split.apply(load_shared(cell, size), operand), size);
   return true;
 }
 
-int Reducer::try_reduce_plainly(tm_thread* /*self*/, void* shadow, void* address, uint64_t operand,
+// No attempt can be reading the copies now, and the next to do so will see this.
+void Reducer::go_free(Transaction& tx) {
+  if (gate.has_asymmetric_fence() && !is_hidden_from_tsan()) tx.set_reduces_freely(true);
+}
+
+bool Reducer::try_reduce(Transaction& tx, const Split& split, void* address, uint64_t operand) {
+  // The ordinary path must not find that copies have taken the last memory.
+  if (find_part(split) == nullptr && !(tx.updates.try_make_room() && tx.undo().try_make_room()))
+    return false;
+  const auto log = [&](void* changed, size_t size) { log_local(tx, changed, size); };
+  if (!try_fold(tx, split, address, operand, log)) return false;
+  if ((tx.flags & Transaction::kOneAccess) != 0 && tx.standing_sequencer == nullptr) go_free(tx);
+  return true;
+}
+
+bool Reducer::try_reduce_and_go_free(Transaction& tx, const Split& split, void* address,
+                                     uint64_t operand) {
+  refresh_list(tx);
+  if (!try_fold(tx, split, address, operand, kNoLog)) return false;
+  go_free(tx);
+  return true;
+}
+
+// The same protocol as tm_try_split's.
+bool Reducer::try_reduce_freely(Transaction& tx, void* address, uint64_t operand, unsigned kind) {
+  std::atomic_ref(tx.is_reducing).store(1, std::memory_order_relaxed);
+  light_fence();  // pairs with stop_free_reducers(), as do the accesses around it
+  const bool is_free = std::atomic_ref(tx.free_bytes).load(std::memory_order_relaxed) != 0;
+  const Split* split = is_free ? split_index.find(address, 1) : nullptr;
+  const bool is_done = split != nullptr && split->accepts(address, kind) && !split->is_watched &&
+                       (listed_count_ != 0 || !suits_inline_paths(*split)) &&
+                       standing_order.try_count_reduction(tx.ticket.self) &&
+                       try_fold(tx, *split, address, operand, kNoLog);
+  std::atomic_ref(tx.is_reducing).store(0, std::memory_order_release);
+  return is_done;
+}
+
+int Reducer::try_reduce_plainly(tm_thread* /*self*/, void* part, void* address, uint64_t operand,
                                 int is_free) {
-  Shadow& own = *static_cast<Shadow*>(shadow);
-  char* cell = is_free != 0 ? own.reducer->cell_for(own, address) : nullptr;
+  if (is_free == 0) return 0;
+  Part& own = *static_cast<Part*>(part);
+  Reducer& reducer = *own.reducer;
+  char* cell = reducer.cell_for(own, reducer.is_tentative_ ? own.tentative : own.kept, address);
   if (cell != nullptr) own.split->by.apply_to_shared(cell, operand);
   return cell != nullptr ? 1 : 0;
 }
 
 // For what the inline path leaves. The first addition to a block goes on to try_reduce().
 template <class Number>
-int Reducer::try_add_exactly(tm_thread* self, void* shadow, void* address, uint64_t operand,
+int Reducer::try_add_exactly(tm_thread* self, void* part, void* address, uint64_t operand,
                              int is_free) {
   constexpr size_t kSpread = sizeof(ExactSum) / sizeof(Number);
-  const Shadow& own = *static_cast<Shadow*>(shadow);
+  const Part& own = *static_cast<Part*>(part);
   const size_t offset = (bits_of(address) - own.split->begin) * kSpread;
   const uintptr_t distance = own.kept.distances()[offset / kBlockBytes];
   if (distance == 0) [[unlikely]]
@@ -154,16 +262,10 @@ int Reducer::try_add_exactly(tm_thread* self, void* shadow, void* address, uint6
   Number value;
   __builtin_memcpy(&value, &operand, sizeof value);
   if (is_free != 0 && self->paths == 0) [[likely]]
-    return sum.try_add(value, [](double& /*part*/) { return true; });
-  return sum.try_add(value, [&](double& part) {
-    return tm_try_log_undo(self, TM_PATH_SPLIT, &part, sizeof part) != 0;
+    return sum.try_add(value, [](double& /*term*/) { return true; });
+  return sum.try_add(value, [&](double& term) {
+    return tm_try_log_undo(self, TM_PATH_SPLIT, &term, sizeof term) != 0;
   });
-}
-
-void Reducer::release(const Split& split) {
-  shadows_[split.slot].kept.release(split, spares_);
-  shadows_[split.slot].tentative.release(split, spares_);
-  spares_.trim();
 }
 
 }  // namespace libtm::core

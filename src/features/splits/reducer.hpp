@@ -4,71 +4,92 @@
 // - With an undo entry, inside a transaction.
 // - Tentatively, in a long chunk of a loop: with no log, in a second set of copies that the commit
 //   keeps and a rollback throws away. This is the LRPD test's way (Rauchwerger and Padua, 1995).
+//
+// The inline paths search a list of tm_windows, so only a few arrays are listed there at a time.
 #pragma once
+
+#include <span>
 
 #include "features/splits/copies.hpp"
 #include "runtime/threads/per_thread.hpp"
 
 namespace libtm::core {
 
-// While a thread may wait for a change to split data, each reduction must be a transaction's, and
-// go through its entry points. Relaxed: it changes only while no other attempt runs.
-inline constinit std::atomic<bool> is_split_data_watched{false};
-inline bool may_reduce_unseen() { return !is_split_data_watched.load(std::memory_order_relaxed); }
-
 class Reducer {
  public:
   // ---- By its thread, inside the gate ----
 
-  // `generation` changes whenever copies have been released.
-  void start_attempt(Transaction& tx, uint64_t generation);
+  void start_attempt(Transaction& tx);
   void end_attempt(Transaction& tx, bool has_committed);
   // After a change of the attempt's savepoints.
   void choose_logging(Transaction& tx) const;
+  // Empties the list if the table's generation has changed.
+  void refresh_list(Transaction& tx);
 
-  // False if there is no memory for a copy.
+  // Each of these is false if there is no memory for a copy.
   bool try_reduce(Transaction& tx, const Split& split, void* address, uint64_t operand);
 
-  // About what the latest tentative attempt spent on its copies, or would have.
-  uint64_t copying_ns() const { return kCopyingNsPerBlock * tentative_blocks_; }
+  // ---- By its thread, outside a transaction ----
+
+  // With the table's mutex. Later reductions will be free.
+  bool try_reduce_and_go_free(Transaction& tx, const Split& split, void* address, uint64_t operand);
+  // For an array that is not listed. Also false if the thread is not free, or that is not split.
+  bool try_reduce_freely(Transaction& tx, void* address, uint64_t operand, unsigned kind);
 
   // ---- By any thread, while this one can change nothing ----
 
-  const Copies& copies_of(const Split& split) const { return shadows_[split.slot].kept; }
+  const Copies& copies_of(const Split& split) const;
   void release(const Split& split);
   void free_spares() { spares_.trim(0); }
 
  private:
-  static constexpr uint64_t kCopyingNsPerBlock = 300;
+  static constexpr size_t kMostListed = 8;
 
-  struct Shadow {
-    tm_window window{};
-    Reducer* reducer = nullptr;
-    const Split* split = nullptr;  // null unless the window is in the thread's list
-    Shadow* next = nullptr;        // in that list
+  // What the thread has of one array.
+  struct Part {
+    Reducer* reducer;
+    const Split* split;
     Copies kept;
-    Copies tentative;  // always empty for an exact array, whose window shows it
+    // Always empty for an exact array. Its tm_window points here, so that the inline path for
+    // ordinary copies finds none.
+    Copies tentative;
   };
 
-  static int try_reduce_plainly(tm_thread* self, void* shadow, void* address, uint64_t operand,
+  static int try_reduce_plainly(tm_thread* self, void* part, void* address, uint64_t operand,
                                 int is_free);
   template <class Number>
-  static int try_add_exactly(tm_thread* self, void* shadow, void* address, uint64_t operand,
+  static int try_add_exactly(tm_thread* self, void* part, void* address, uint64_t operand,
                              int is_free);
 
-  bool try_open_window(Transaction& tx, const Split& split);
-  void show_windows(Transaction& tx);
-  char* cell_for(Shadow& shadow, const void* address);
+  Part* find_part(const Split& split) const {
+    return split.slot < slots_ ? parts_[split.slot] : nullptr;
+  }
+  Part* try_add_part(const Split& split);
+  bool try_fold(Transaction& tx, const Split& split, void* address, uint64_t operand, auto log);
+  char* cell_for(Part& part, Copies& copies, const void* address);
+  static void go_free(Transaction& tx);
 
-  Shadow* first_ = nullptr;
-  Shadow* last_ = nullptr;
-  Spares spares_;
+  std::span<Part* const> listed() const { return {listed_, listed_count_}; }
+  bool try_list(Transaction& tx, Part& part);
+  void publish_list(Transaction& tx);
+
+  uint64_t copying_ns() const;
+
+  tm_window list_[kMostListed] = {};
+  Part* listed_[kMostListed] = {};
+  size_t listed_count_ = 0;
+  const Part* last_missed_ = nullptr;  // by the list, and how many times in a row
+  unsigned misses_ = 0;
   uint64_t generation_ = 0;
+
+  Part** parts_ = nullptr;  // by the array's slot
+  size_t slots_ = 0;
+  Spares spares_;
+
   bool is_tentative_ = false;
   uint64_t chunk_began_ns_ = 0;  // 0 outside a chunk of a loop
   uint64_t last_chunk_ns_ = 0;
   uint64_t tentative_blocks_ = 0;
-  Shadow shadows_[kMostSplits];
 };
 
 extern constinit PerThread<Reducer> reducers;

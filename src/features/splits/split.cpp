@@ -3,9 +3,7 @@
 #include <cstring>
 
 namespace libtm::core {
-namespace {
 
-// The operand that changes nothing.
 uint64_t identity_of(Reduction by) {
   const uint64_t sign = uint64_t{1} << (8 * by.size() - 1);
   if (by.is_floating()) {
@@ -23,6 +21,8 @@ uint64_t identity_of(Reduction by) {
   return by.op() == Operator::max ? lowest : 0;
 }
 
+namespace {
+
 // In groups of a fixed length, which the compiler turns into vector instructions.
 template <class Number>
 void add_all(void* cells, const void* operands, size_t count) {
@@ -39,15 +39,23 @@ void add_all(void* cells, const void* operands, size_t count) {
 
 }  // namespace
 
+uint64_t Split::apply(uint64_t left, uint64_t right) const {
+  if (orders_zeros && (left | right) << (65 - 8 * by.size()) == 0)
+    return by.op() == Operator::min ? left | right : left & right;
+  return by.apply(left, right);
+}
+
 void Split::fold(void* cells, const void* operands, size_t count) const {
   if (by.kind() == Sum<double>::kKind) return add_all<double>(cells, operands, count);
   if (by.kind() == Sum<float>::kKind) return add_all<float>(cells, operands, count);
   if (by.is_integer_word_sum()) return add_all<uint64_t>(cells, operands, count);
   if (by.kind() == Sum<int32_t>::kKind || by.kind() == Sum<uint32_t>::kKind)
     return add_all<uint32_t>(cells, operands, count);
-  for (size_t at = 0; at < count * by.size(); at += by.size()) {
-    by.apply_to_shared(static_cast<char*>(cells) + at,
-                       load_shared(static_cast<const char*>(operands) + at, by.size()));
+  const size_t size = by.size();
+  for (size_t at = 0; at < count * size; at += size) {
+    char* cell = static_cast<char*>(cells) + at;
+    const uint64_t operand = load_shared(static_cast<const char*>(operands) + at, size);
+    store_shared(cell, apply(load_shared(cell, size), operand), size);
   }
 }
 

@@ -11,13 +11,20 @@
 
 namespace libtm::core {
 
-inline constexpr size_t kMostSplits = 256;
 inline constexpr size_t kBlockBytes = size_t{1} << TM_BLOCK_SHIFT;
 
-// A split array. It changes only while the gate is closed.
+// The operand that changes nothing.
+uint64_t identity_of(Reduction by);
+
+// A split array. It changes only while no other thread can use it.
 struct Split {
   bool overlaps(const void* address, size_t size) const {
     return bits_of(address) < begin + bytes && bits_of(address) + size > begin;
+  }
+
+  // Whether a reduction that overlaps the array may go to a copy.
+  bool accepts(const void* address, unsigned kind) const {
+    return kind == by.kind() && !tm_is_misaligned(address, by.size());
   }
 
   // A block of cells stands for 2^block_shift() bytes of the array.
@@ -37,17 +44,20 @@ struct Split {
     return std::min(begin + bytes - start_of(block), size_t{1} << block_shift()) / by.size();
   }
 
-  // cells[i] = cells[i] op operands[i], for an array that is not exact.
+  // For an array that is not exact: left op right, and cells[i] = cells[i] op operands[i].
+  uint64_t apply(uint64_t left, uint64_t right) const;
   void fold(void* cells, const void* operands, size_t count) const;
   // Makes them hold nothing.
   void clear(void* cells, size_t count) const;
 
-  size_t slot = 0;
+  size_t slot = 0;  // a small number that no other has
   uintptr_t begin = 0;
   size_t bytes = 0;
-  Reduction by{0};  // not valid in a free slot
+  Reduction by{0};
   bool is_exact = false;
-  bool is_resting = false;  // it is ordinary data for now, and has no copies
+  bool orders_zeros = false;  // for its minimum or maximum, -0 is less than +0
+  bool is_watched = false;    // a thread may wait for a change, so each reduction needs a commit
+  bool is_resting = false;    // it is ordinary data for now, and has no copies
 };
 
 }  // namespace libtm::core

@@ -1,12 +1,15 @@
 #include "features/splits/table.hpp"
 
+#include <utility>
+
 #include "config/settings.hpp"
 #include "features/splits/gathering.hpp"
-#include "features/splits/reducer.hpp"
-#include "order/standing_order.hpp"
+#include "features/splits/repeatable.hpp"
+#include "platform/allocation.hpp"
+#include "platform/text/message.hpp"
 #include "platform/time.hpp"
 #include "runtime/descriptor/failures.hpp"
-#include "runtime/ordering/membership.hpp"
+#include "runtime/descriptor/hooks.hpp"
 #include "runtime/threads/gate.hpp"
 
 namespace libtm::core {
@@ -22,16 +25,19 @@ constexpr uint64_t kMostDebtNs = 300'000;
 constexpr uint64_t kShortestRestNs = 2'000'000;
 constexpr uint64_t kLongestRestNs = 500'000'000;
 
-// Copies would make the order of operands depend on timing, or hide accesses from the sanitizer.
-bool must_stay_ordinary(const Split& split) {
-  return !split.is_exact && (has_round() || standing_order.has_log() || is_hidden_from_tsan());
+// False if it must stay ordinary data, since copies would hide accesses from the sanitizer or let
+// timing decide the result.
+bool prepare_for_copies(Split& split) {
+  if (split.is_exact) return true;
+  return !is_hidden_from_tsan() && (!is_repeatable_run() || try_make_order_free(split));
 }
 
 }  // namespace
 
 bool SplitTable::charge(const Split& split, bool is_first_of_attempt) {
-  Entry& entry = entries_[split.slot];
-  if (split.is_exact) return false;  // a merge would round
+  Entry& entry = entry_of(split);
+  if (split.is_exact) return false;       // a merge would round
+  if (is_repeatable_run()) return false;  // the clock would decide which reductions take turns
   if (is_first_of_attempt || entry.debt_ns > kMostDebtNs) {
     const uint64_t now = now_ns();
     entry.debt_ns -= std::min(entry.debt_ns, (now - entry.charged_at_ns) / kTimePerDebt);
@@ -41,73 +47,90 @@ bool SplitTable::charge(const Split& split, bool is_first_of_attempt) {
   return entry.debt_ns > kMostDebtNs;
 }
 
+void SplitTable::note_watcher(const Split& split) {
+  if (!std::exchange(entry_of(split).is_watched, true)) ++split_index.generation;
+}
+
 bool SplitTable::note_lack_of_memory(const Split& split) {
   if (!split.is_exact) lacks_memory_.store(true);
   return !split.is_exact;
 }
 
-void SplitTable::list_awake() {
-  uint64_t next_waking = kNever;
-  awake_count_ = 0;
-  for (const Entry& entry : entries()) {
-    if (entry.bytes != 0 && !entry.is_resting) awake_[awake_count_++] = &entry;
-    if (entry.is_resting) next_waking = std::min(next_waking, entry.wakes_at_ns);
-  }
-  next_waking_ns_.store(next_waking, std::memory_order_relaxed);
-  const auto has_watchers = [](const Split* split) {
-    return is_watched(split->begin, split->bytes);
-  };
-  is_split_data_watched.store(std::ranges::any_of(awake(), has_watchers),
-                              std::memory_order_relaxed);
+// ---- Changes, with the gate closed ----
+
+void SplitTable::begin_change() {
+  split_index.mutex.lock();
+  stop_free_reducers();
+  show_acquire(&split_index.reductions_token);
+  show_acquire(&split_index.changes_token);
 }
 
-void SplitTable::release_copies(const Entry& entry) {
-  stop_free_reducers();
+void SplitTable::end_change() {
+  show_release(&split_index.changes_token);
+  split_index.mutex.unlock();
+  gate.open();
+}
+
+SplitTable::Entry& SplitTable::new_entry(Split split) {
+  split.slot = unused_ != nullptr ? unused_->slot : slots_++;
+  Entry* entry =
+      unused_ != nullptr ? std::exchange(unused_, unused_->next_unused) : create<Entry>();
+  if (entry == nullptr) die("out of memory for TM_SPLIT; raise the memory limit");
+  *entry = {};
+  static_cast<Split&>(*entry) = split;
+  entry->is_resting = true;
+  return *entry;
+}
+
+void SplitTable::wake(Entry& entry) {
+  entry.is_resting = false;
+  entry.is_watched = is_watched(entry.begin, entry.bytes);
+  ++awake_;
+}
+
+void SplitTable::put_to_rest(Entry& entry) {
   merge_copies(entry);
-  ++generation_;
+  entry.is_resting = true;
+  --awake_;
+  ++split_index.generation;
 }
 
 void SplitTable::add(Split split) {
+  void* const array = reinterpret_cast<void*>(split.begin);
   gate.close();
-  split.slot = used_;
-  for (const Entry& entry : entries()) {
-    if (!entry.by.is_valid()) split.slot = &entry - entries_;
-    if (split.bytes == 0 || entry.bytes == 0 ||
-        !entry.overlaps(reinterpret_cast<void*>(split.begin), split.bytes))
-      continue;
+  const Split* other =
+      split.bytes != 0 ? split_index.arrays.find_overlapping(array, split.bytes) : nullptr;
+  if (other != nullptr) {
     misuse("TM_SPLIT of %p overlaps the array at %p, which is split already; call TM_MERGE first",
-           reinterpret_cast<void*>(split.begin), reinterpret_cast<void*>(entry.begin));
+           array, reinterpret_cast<void*>(other->begin));
   }
-  if (split.slot == kMostSplits) {
-    misuse("more than %zu arrays are split at once; merge some, or make one array of several",
-           kMostSplits);
+  begin_change();
+  Entry& entry = new_entry(split);
+  (split.bytes != 0 ? split_index.arrays : empty_arrays_).insert(entry);
+  if (split.bytes != 0 && prepare_for_copies(entry)) {
+    entry.wakes_at_ns = 0;
+    wake(entry);
   }
-  split.is_resting = must_stay_ordinary(split);
-  entries_[split.slot] = {split, 0, 0, 0, split.is_resting ? kNever : 0};
-  if (settings.checks)
-    entries_[split.slot].ban =
-        forbid_plain_accesses(reinterpret_cast<void*>(split.begin), split.bytes);
-  used_ = std::max(used_, split.slot + 1);
-  list_awake();
+  if (settings.checks) entry.ban = forbid_plain_accesses(array, split.bytes);
   gate.attend(+1);
-  gate.open();
+  end_change();
 }
 
 void SplitTable::merge(const void* array) {
   gate.close();
-  const auto found = std::ranges::find_if(entries(), [&](const Entry& entry) {
-    return entry.by.is_valid() && entry.begin == bits_of(array);
-  });
-  if (found == entries().end()) {
+  begin_change();
+  SearchTree::Node* node = split_index.arrays.remove(bits_of(array));
+  if (node == nullptr) node = empty_arrays_.remove(bits_of(array));
+  if (node == nullptr) {
     misuse("TM_MERGE of %p, which is not split; give it the address that TM_SPLIT got, once",
            array);
   }
-  allow_plain_accesses(found->ban);
-  release_copies(*found);
-  *found = {};
-  list_awake();
+  Entry& entry = entry_of(*node);
+  allow_plain_accesses(entry.ban);
+  if (!entry.is_resting) put_to_rest(entry);
+  entry.next_unused = std::exchange(unused_, &entry);
   gate.attend(-1);
-  gate.open();
+  end_change();
 }
 
 void SplitTable::review(Transaction& tx) {
@@ -117,13 +140,15 @@ void SplitTable::review(Transaction& tx) {
     return;
   }
   const uint64_t now = now_ns();
+  begin_change();
   const bool lacks_memory = lacks_memory_.exchange(false);
-  for (Entry& entry : entries()) {
+  uint64_t next_waking = kNever;
+  split_index.arrays.for_each([&](const Split& split) {
+    Entry& entry = entry_of(split);
     if (entry.is_resting) {
-      entry.is_resting = now < entry.wakes_at_ns;
-    } else if (entry.debt_ns > kMostDebtNs ||
-               (lacks_memory && entry.bytes != 0 && !entry.is_exact)) {
-      release_copies(entry);
+      if (now >= entry.wakes_at_ns) wake(entry);
+    } else if (entry.debt_ns > kMostDebtNs || (lacks_memory && !entry.is_exact)) {
+      put_to_rest(entry);
       if (lacks_memory) free_spare_blocks();
       // The rests grow for as long as the time between them is shorter.
       const bool has_paid = now - entry.wakes_at_ns > entry.rest_ns;
@@ -131,12 +156,12 @@ void SplitTable::review(Transaction& tx) {
       entry.rest_ns = std::max(least, has_paid ? 0 : std::min(4 * entry.rest_ns, kLongestRestNs));
       entry.wakes_at_ns = now + entry.rest_ns;
       entry.debt_ns = 0;
-      entry.is_resting = true;
       tx.counters[Event::split_rests].add();
     }
-  }
-  list_awake();
-  gate.open();
+    if (entry.is_resting) next_waking = std::min(next_waking, entry.wakes_at_ns);
+  });
+  next_waking_ns_.store(next_waking, std::memory_order_relaxed);
+  end_change();
 }
 
 }  // namespace libtm::core

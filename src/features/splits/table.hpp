@@ -1,11 +1,11 @@
 // The arrays that are split. One that is read or written too often rests: it is merged, and is
-// ordinary data for a while. These are the phases of Narula, Cutler, Kohler and Morris, OSDI 2014.
+// ordinary data for a while. This is the phase reconciliation of Narula, Cutler, Kohler and Morris,
+// OSDI 2014.
 #pragma once
 
 #include <atomic>
-#include <span>
 
-#include "features/splits/split.hpp"
+#include "features/splits/index.hpp"
 #include "runtime/descriptor/transaction.hpp"
 
 namespace libtm::core {
@@ -14,9 +14,7 @@ class SplitTable {
  public:
   // ---- Inside the gate ----
 
-  // Those that are not resting.
-  std::span<const Split* const> awake() const { return {awake_, awake_count_}; }
-  uint64_t generation() const { return generation_; }
+  bool is_any_awake() const { return awake_ != 0; }
   bool is_any_due_to_wake(uint64_t now) const {
     return now >= next_waking_ns_.load(std::memory_order_relaxed);
   }
@@ -24,8 +22,10 @@ class SplitTable {
 
   // Notes a read or a write by an attempt that runs alone. True if the array should rest.
   bool charge(const Split& split, bool is_first_of_attempt);
+  // By such an attempt, which may go on to wait for a change to the array.
+  void note_watcher(const Split& split);
 
-  // Likewise true if it should, which gives the memory of its copies back.
+  // True if the array should rest, which gives the memory of its copies back.
   bool note_lack_of_memory(const Split& split);
 
   // ---- Outside a transaction ----
@@ -38,25 +38,31 @@ class SplitTable {
  private:
   static constexpr uint64_t kNever = UINT64_MAX;
 
-  struct Entry : Split {
+  struct Entry : SearchTree::Node {
     uint64_t debt_ns = 0;  // what reads and writes have cost, less a share of the time since
     uint64_t charged_at_ns = 0;
     uint64_t rest_ns = 0;  // how long it last rested
-    uint64_t wakes_at_ns = 0;
+    uint64_t wakes_at_ns = kNever;
     void* ban = nullptr;  // on plain accesses, under TM_CHECK
+    Entry* next_unused = nullptr;
   };
 
-  std::span<Entry> entries() { return {entries_, used_}; }
-  void release_copies(const Entry& entry);
-  void list_awake();
+  static Entry& entry_of(const Split& split) {
+    return static_cast<Entry&>(const_cast<Split&>(split));
+  }
 
-  size_t awake_count_ = 0;
-  uint64_t generation_ = 0;
+  void begin_change();
+  void end_change();
+  Entry& new_entry(Split split);
+  void wake(Entry& entry);
+  void put_to_rest(Entry& entry);
+
+  size_t awake_ = 0;
   std::atomic<uint64_t> next_waking_ns_{kNever};  // relaxed: a hint
-  const Split* awake_[kMostSplits] = {};
   std::atomic<bool> lacks_memory_{false};
-  size_t used_ = 0;
-  Entry entries_[kMostSplits];
+  SearchTree empty_arrays_;  // apart, since they may lie anywhere
+  Entry* unused_ = nullptr;  // kept for their slots
+  size_t slots_ = 0;
 };
 
 extern constinit SplitTable split_table;
