@@ -77,6 +77,8 @@ void record_departure();
 
 // If threads commit in turn by id, holds the calling thread's transactions to that order.
 void expect_round();
+// Before the threads start: not in this program, since some of its transactions take no turn.
+void expect_no_round();
 
 bool is_first_attempt();
 uint32_t unique_value();

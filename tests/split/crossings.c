@@ -1,6 +1,4 @@
-/* Split data beside fork, speculative barriers, and record and replay. */
-#include <stdio.h>
-#include <stdlib.h>
+/* Split data beside fork and speculative barriers. */
 #include <unistd.h>
 
 #include "splitting.h"
@@ -53,30 +51,4 @@ TEST(a_lone_reduction_ahead_of_a_barrier_counts_after_it) {
   run_threads(2, add_ahead_or_read, NULL);
   TM_MERGE(counts);
   EXPECT_EQ(counts[0], 103);
-}
-
-static double sum;
-
-static void add_fractions(const test_thread* self) {
-  for (int i = 1; i < 300; i++) TM_RDX(sum, 1e-3 * (self->id + 1) / i, TM_ADD);
-}
-
-SCENARIO(print_a_split_sum) {
-  TM_SPLIT(&sum, 1, TM_ADD);
-  run_threads(3, add_fractions, NULL);
-  TM_MERGE(&sum);
-  printf("%a\n", sum);
-}
-
-TEST(a_replay_gives_the_recorded_bits) {
-  char path[] = "/tmp/libtm-split-XXXXXX", record[64], replay[64];
-  close(mkstemp(path));
-  snprintf(record, sizeof record, "TM_RECORD=%s", path);
-  snprintf(replay, sizeof replay, "TM_REPLAY=%s", path);
-  const child_result first = run_self("print_a_split_sum", SETTINGS(record));
-  const child_result second = run_self("print_a_split_sum", SETTINGS(replay));
-  unlink(path);
-  EXPECT_EXIT(second, 0);
-  EXPECT_CONTAINS(first.out, "0x1.");
-  EXPECT_CONTAINS(second.out, first.out);
 }

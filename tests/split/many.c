@@ -25,6 +25,7 @@ static void add_steps(const test_thread* self) {
 TEST(each_row_of_a_matrix_is_a_split) {
   for (int i = 0; i < ROWS; i++) TM_SPLIT(rows[i * 201 % ROWS], COLUMNS, TM_ADD);
   run_threads(2, add_steps, NULL);
+  EXPECT_THAT(tm_stat("commits") < 100, "lone reductions were transactions");
   tm_parallel_threads(2);
   tm_parallel_for(0, STEPS, 200, add_step, NULL);
   for (int64_t step = 0; step < STEPS; step++) wanted[row_at(step)][step % COLUMNS] += 2 * step;

@@ -154,6 +154,7 @@ constinit const Hooks kSplitHooks{
     .rank = rank::splits,
     .attempt_started = attempt_started,
     .wrap = wrap,
+    .try_reduce_alone = try_reduce_alone,
     .before_rollback = [](Transaction& tx, Cause /*cause*/) { end_attempt<false>(tx); },
     .before_restart = before_restart,
     .cancelled = let_lone_reductions_go_on,

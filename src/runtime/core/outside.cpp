@@ -3,6 +3,8 @@
 #include <tm/access.h>
 
 #include "runtime/access/alone.hpp"
+#include "runtime/descriptor/hooks.hpp"
+#include "runtime/threads/gate.hpp"
 
 namespace libtm::core {
 
@@ -12,6 +14,15 @@ namespace {
 
 // An attempt that began by the shortcut keeps these entry points.
 bool runs_alone(tm_thread* thread) { return Transaction::from(thread).state >= State::alone; }
+
+bool is_reduced_by_feature(void* address, uint64_t operand, unsigned kind) {
+  bool is_done = false;
+  for_each_feature(~0U, [&](const Hooks& hooks) {
+    if (!is_done && hooks.try_reduce_alone != nullptr)
+      is_done = hooks.try_reduce_alone(address, operand, kind);
+  });
+  return is_done;
+}
 
 }  // namespace
 
@@ -30,6 +41,7 @@ void write_outside(tm_thread* thread, void* address, uint64_t bits, size_t size)
 
 void reduce_outside(tm_thread* thread, void* address, uint64_t operand, unsigned kind) {
   if (runs_alone(thread)) return kAloneAccess.reduce(thread, address, operand, kind);
+  if (gate.is_attended() && is_reduced_by_feature(address, operand, kind)) return;
   as_own_transaction(Transaction::kOneAccess,
                      [&](tm_thread* self) { self->reduce(self, address, operand, kind); });
 }

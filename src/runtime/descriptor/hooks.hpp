@@ -31,6 +31,8 @@ struct Hooks {
   void (*forget)(Transaction&, uintptr_t begin, size_t bytes) = nullptr;
   // Whether a thread may be waiting for a change to any of these bytes.
   bool (*is_watched)(uintptr_t begin, size_t bytes) = nullptr;
+  // While the gate is attended: a reduction outside a transaction. True if it now needs none.
+  bool (*try_reduce_alone)(void* address, uint64_t operand, unsigned kind) = nullptr;
   // Before restart(), rerun() with that access, or TM_CANCEL. It may leave, and call that later.
   void (*intercept)(Transaction&, Cause, const Access* rerun_with) = nullptr;
   // While the attempt still has its writes and locks.

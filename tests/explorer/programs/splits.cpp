@@ -4,6 +4,7 @@
 namespace explorer {
 
 void split_cells() {
+  expect_no_round();
   TM_SPLIT(&cell('a'), &cell('f') - &cell('a') + 1, TM_ADD);
   TM_THREAD_EXIT();
 }

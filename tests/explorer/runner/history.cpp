@@ -137,6 +137,8 @@ void expect_round() {
   if (commits_go_round) self().next_in_round = current_thread() + 1;
 }
 
+void expect_no_round() { commits_go_round = false; }
+
 bool is_first_attempt() { return own().attempts == 1; }
 
 // Odd, so that no product of them is 0.
