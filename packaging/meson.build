@@ -11,12 +11,14 @@ meson.override_dependency('tm-tinystm', tm_tinystm_dep)
 # ---- pkg-config ----
 
 pkgconfig = import('pkgconfig')
+# glibc unwinds an exiting thread with this one, so a program on libc++ must not take LLVM's.
+unwinder = '-lgcc_s'
 pkgconfig.generate(
   name: 'tm',
   description: 'Transactional memory runtime',
   libraries: [
     '-L${libdir}', needs_rpath ? ['-Wl,-rpath,${libdir}'] : [], allocator_link_args, '-ltm',
-    '-pthread',
+    '-pthread', unwinder,
   ],
 )
 pkgconfig.generate(
@@ -50,7 +52,7 @@ meson.override_dependency('tm-plugin', declare_dependency(
 pkgconfig.generate(
   name: 'tm-plugin',
   description: 'Transactional memory runtime, for shared libraries and plug-ins',
-  libraries: ['-L${libdir}', needs_rpath ? ['-Wl,-rpath,${libdir}'] : [], '-ltm', '-pthread'],
+  libraries: ['-L${libdir}', needs_rpath ? ['-Wl,-rpath,${libdir}'] : [], '-ltm', '-pthread', unwinder],
 )
 
 # ---- The static library ----

@@ -110,7 +110,8 @@ void keep_caught_exception(Transaction& tx) {
   tm_on_commit(drop_reference, object);
   const bool is_trivial = standing != Standing::not_own && object == trivial_exception;
   const bool never_cancels =
-      tx.savepoints.empty() && (tx.is_irrevocable() || (tx.flags & Transaction::kMayBypass) != 0);
+      tx.savepoints.empty() &&
+      (tx.is_irrevocable() || (tx.flags & Transaction::kMayRunUninstrumented) != 0);
   if (is_trivial || !never_cancels) return;
   libtm_private_run_uninstrumented(tx);
   let_go_of(tx, object);

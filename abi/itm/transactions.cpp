@@ -2,7 +2,6 @@
 #include "abi.hpp"
 #include "api/foreign.hpp"
 #include "exceptions.hpp"
-#include "features/unwinding/scopes.hpp"
 
 using namespace libtm::core;
 using namespace libtm::itm;
@@ -59,14 +58,10 @@ void require_writes_in_place(Transaction& tx) {
   // A wrapper must see the accesses.
   const bool may_bypass =
       allows_uninstrumented(properties) && tx.sequencer == nullptr && tx.wrappers == 0;
-  if (runs_alone(tx) && may_bypass) {
-    tx.become(State::uninstrumented);
-    return kRunUninstrumented;
-  }
   // The hardware must run the same copy as its fallback. Only there can a function be bound lazily
   // or a page be mapped. An abort undoes the change of state with all else.
-  if (runs_in_hardware(tx) && may_bypass) {
-    tx.state = State::uninstrumented;
+  if ((runs_alone(tx) || runs_in_hardware(tx)) && may_bypass) {
+    tx.become(State::uninstrumented);
     return kRunUninstrumented;
   }
   outermost = {properties, exceptions_in_flight()};
@@ -88,9 +83,10 @@ void require_writes_in_place(Transaction& tx) {
 }
 
 unsigned flags_for(uint32_t properties) {
-  return (has(properties, kNeverCancels) ? Transaction::kMayBypass
+  return (has(properties, kNeverCancels) ? Transaction::kMayRunUninstrumented
                                          : unsigned{TM_FLAG_CANCELLABLE}) |
-         (has(properties, kOnlyReads) ? unsigned{TM_FLAG_READ_ONLY} : Transaction::kDeclaredWriter);
+         (has(properties, kOnlyReads) ? unsigned{TM_FLAG_READ_ONLY}
+                                      : Transaction::kHasUnloggedWrites);
 }
 
 [[gnu::noinline]] uint32_t begin_nested(Transaction& tx, uint32_t properties) {

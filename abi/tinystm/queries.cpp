@@ -15,7 +15,7 @@ namespace {
 // any moment, so that answer is only a hint.
 const libtm::core::Transaction* running(const stm_tx* tx) {
   if (tx == nullptr || tx == current) return libtm::core::current_if_inside();
-  return tx->runtime->presence.status().is_inside() ? tx->runtime : nullptr;
+  return tx->runtime->shared.status().is_inside() ? tx->runtime : nullptr;
 }
 
 const char* contention_manager() {
@@ -40,7 +40,7 @@ int stm_irrevocable_tx(stm_tx* tx) {
 
 int stm_killed_tx(stm_tx* tx) {
   const auto* runtime = running(tx);
-  return runtime != nullptr && !runtime->engine->runs_alone && runtime->presence.alarm.is_raised();
+  return runtime != nullptr && !runtime->engine->runs_alone && runtime->shared.alarm.is_raised();
 }
 
 sigjmp_buf* stm_get_env_tx(stm_tx* tx) {

@@ -139,7 +139,7 @@ template <class Produce>
     throw;
   } catch (...) {
     error = std::current_exception();
-    if (!error) throw;  // not a C++ exception: the thread is exiting
+    if (!error) tm_refuse_thread_exit();  // it is not a C++ exception
   }
   tm_cancel_or_end();
   std::rethrow_exception(error);
@@ -190,7 +190,7 @@ class Call {
       return TM_BODY_UNWOUND;
     } catch (...) {
       call.error_ = std::current_exception();
-      if (!call.error_) throw;  // not a C++ exception: the thread is exiting
+      if (!call.error_) tm_refuse_thread_exit();  // it is not a C++ exception
       return TM_BODY_THREW;
     }
   }

@@ -51,7 +51,7 @@ class Unwinder {
       return TM_BODY_UNWOUND;
     } catch (...) {
       error = std::current_exception();
-      if (!error) throw;  // not a C++ exception: the thread is exiting
+      if (!error) tm_refuse_thread_exit();  // it is not a C++ exception
     }
     try {
       of(context).keep(error);

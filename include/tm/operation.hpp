@@ -41,7 +41,7 @@ class Operation {
       return true;
     } catch (...) {
       error_ = std::current_exception();
-      if (!error_) throw;  // not a C++ exception: the thread is exiting
+      if (!error_) tm_refuse_thread_exit();  // it is not a C++ exception
       return false;
     }
   }

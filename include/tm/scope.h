@@ -27,6 +27,9 @@ typedef struct tm_body {
 TM_API void tm_run_scope(const tm_body* body, void* context, unsigned flags, uint64_t position,
                          const char* site);
 
+/* For a body that the exit of its thread unwinds, which libc++ cannot rethrow. It aborts. */
+TM_API __attribute__((noreturn)) void tm_refuse_thread_exit(void);
+
 /* Iterations of a loop, as the context of a tm_body: its `attempt` calls run(chunk). */
 typedef struct tm_chunk {
   void (*run)(const struct tm_chunk* chunk);

@@ -25,7 +25,7 @@ void libtm_private_jump(const Checkpoint& checkpoint, int result) { jump_to(chec
 void libtm_private_write_in_place(Transaction& tx) {
   if (settings.keeps_engine) return;
   const bool is_for_engine =
-      !tx.is_provisional() && chosen_engine.load()->keep_writes_in_place == nullptr;
+      &tx.backend() == tx.access && chosen_engine.load()->keep_writes_in_place == nullptr;
   if (is_for_engine) change_of_engine.store(change_to_eager_engine);
   restart_in_place(tx);
 }
@@ -35,7 +35,8 @@ void libtm_private_exclude_software_from_hardware() { htm::fall_back_to_lock(); 
 void libtm_private_add_action(Transaction& tx, const Action& action) { add_action(tx, action); }
 
 void libtm_private_run_alone(Transaction& tx) {
-  const bool is_alone = tx.state == State::uninstrumented || (runs_alone(tx) && !tx.is_diverted());
+  const bool is_alone =
+      tx.state == State::uninstrumented || (runs_alone(tx) && !tx.is_redirected());
   if (!is_alone && !try_go_on_alone(tx)) restart(tx, Cause::irrevocable);
 }
 
@@ -52,6 +53,10 @@ void libtm_private_cancel(Transaction& tx, size_t savepoints) {
   while (tx.savepoints.size() > savepoints) return_to_savepoint(tx);
   cancel(tx);
 }
+
+// For a library without features/unwinding, whose definitions otherwise replace these.
+[[gnu::weak]] void libtm_private_forbid_unwinding(uint64_t /*depth*/) {}
+[[gnu::weak]] void libtm_private_allow_unwinding(uint64_t /*depth*/) {}
 
 void libtm_private_start_privatizing() {
   load();

@@ -50,6 +50,10 @@ TM_API void libtm_private_run_uninstrumented(Transaction& tx);
 // 0.
 [[noreturn]] TM_API void libtm_private_cancel(Transaction& tx, size_t savepoints);
 
+// No exception may cross the transaction at that depth, so a rollback in it jumps.
+TM_API void libtm_private_forbid_unwinding(uint64_t depth);
+TM_API void libtm_private_allow_unwinding(uint64_t depth);
+
 // Outside a transaction: TM_PRIVATIZATION=1 from here on.
 TM_API void libtm_private_start_privatizing();
 

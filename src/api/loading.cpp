@@ -6,7 +6,7 @@
 #include <cstdio>
 
 #include "config/sources.hpp"
-#include "diagnostics/check/check.hpp"
+#include "diagnostics/checking.hpp"
 #include "diagnostics/profile/profile.hpp"
 #include "diagnostics/statistics.hpp"
 #include "diagnostics/thread_sanitizer.hpp"

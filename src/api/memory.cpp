@@ -4,7 +4,7 @@
 
 #include <cstdlib>
 
-#include "diagnostics/check/check.hpp"
+#include "diagnostics/checking.hpp"
 #include "runtime/core/checks.hpp"
 #include "runtime/core/outside.hpp"
 #include "runtime/data/bytes.hpp"

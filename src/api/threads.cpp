@@ -118,7 +118,6 @@ void tm_thread_exit() {
     hand_over(tx->limbo);
   } while (destroy_unreachable());
   leave_order(*tx);
-  tx->declared.release();
   tm_current = &unregistered_thread;
   registry.remove(*tx);
 }

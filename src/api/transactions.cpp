@@ -1,4 +1,5 @@
 // tm_begin is in platform/cpu/checkpoint_<cpu>.S.
+#include <tm/barrier.h>
 #include <tm/runtime.h>
 
 #include "api/loading.hpp"
@@ -39,6 +40,8 @@ void tm_quiesce() {
   require_outside("TM_QUIESCE");
   quiesce_and_free_retired();
 }
+
+void tm_barrier_sync() { require_outside("TM_BARRIER_SYNC"); }
 
 void tm_order_reset(uint64_t first) {
   require_outside("TM_ORDER_RESET");

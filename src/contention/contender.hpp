@@ -40,7 +40,7 @@ class Contender {
   Credentials credentials(unsigned number) const;
   bool is_waiting() const { return is_waiting_.load(); }
   void start_waiting() { is_waiting_.store(true); }
-  // Release, for want of a cheaper store: a rival that still sees the wait only retries.
+  // Release, for want of a cheaper store: an enemy that still sees the wait only retries.
   void stop_waiting() { is_waiting_.store(false, std::memory_order_release); }
 
  private:

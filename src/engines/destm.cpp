@@ -8,6 +8,7 @@
 // DeSTM needs conflicts to be deterministic, and those of a lock table depend on addresses. So here
 // a thread whose try fails keeps the token for the next.
 #include "engines/parts/commit_time_locking.hpp"
+#include "order/standing_order.hpp"
 #include "runtime/for_engines.hpp"
 
 namespace libtm::core {
@@ -17,7 +18,10 @@ using Steps = CommitTimeLocking<LaterVersion::aborts>;
 extern constinit const Engine kDestmEngine = [] {
   Engine engine = Steps::kEngine;
   engine.prefers_round = true;
-  engine.starts_in_turn = true;
+  engine.start = [] {
+    Steps::kEngine.start();
+    standing_order.starts_in_turn = true;
+  };
   return engine;
 }();
 

@@ -61,11 +61,11 @@ void contend(Transaction& tx, uint64_t* stripe, LockWord seen) {
   if (seen.is_committing()) return wait_for_release(tx, stripe, seen);
   bool could_deadlock = false;
   if (!tx.stripes_owned.empty()) {
-    tx.presence.contender.start_waiting();
-    could_deadlock = registry.by_number(seen.owner()).presence.contender.is_waiting();
+    tx.shared.contender.start_waiting();
+    could_deadlock = registry.by_number(seen.owner()).shared.contender.is_waiting();
   }
   settle(tx, stripe, seen, could_deadlock ? Verdict::abort_self : Verdict::wait);
-  tx.presence.contender.stop_waiting();
+  tx.shared.contender.stop_waiting();
 }
 
 uint64_t read(Transaction& tx, const void* address, size_t size) {
@@ -139,7 +139,7 @@ void commit(Transaction& tx) {
 
 // A new version, or a reader could see the same lock word on both sides of an undone value.
 void rollback(Transaction& tx) {
-  tx.presence.contender.stop_waiting();
+  tx.shared.contender.stop_waiting();
   unlock_as(tx, next_version(tx));
 }
 

@@ -52,7 +52,7 @@ struct Readers {
 
   static void took_write_lock(Transaction& tx) {
     const size_t locks = tx.stripes_owned.size();
-    if (tx.presence.contender.needs_took_lock(locks)) note_lock_taken(tx, locks);
+    if (tx.shared.contender.needs_took_lock(locks)) note_lock_taken(tx, locks);
   }
 };
 
@@ -72,7 +72,7 @@ void begin(Transaction& tx) {
     own.has_begun = true;
   }
   own.epoch.store(own.epoch.load() + 1, std::memory_order_release);
-  if (tx.presence.contender.needs_begin()) begin_contending(tx);
+  if (tx.shared.contender.needs_begin()) begin_contending(tx);
   use(tx, Steps::kAccess);
 }
 

@@ -62,7 +62,7 @@ void acquire(Transaction& tx, uint64_t* stripe) {
     } else if (try_lock(tx, stripe, word, word.owned_by(tx.number))) {
       // Later reads of this stripe are not checked, so the snapshot must cover it.
       if (word.version() > tx.snapshot) extend(tx);
-      if (tx.presence.contender.needs_took_lock(tx.stripes_owned.size())) [[unlikely]]
+      if (tx.shared.contender.needs_took_lock(tx.stripes_owned.size())) [[unlikely]]
         note_lock_taken(tx, tx.stripes_owned.size());
       return;
     }
@@ -108,7 +108,7 @@ constexpr Access kVariedAccess = access_of<read_varied, write_varied>();
 [[gnu::noinline]] void begin_with_strategy(Transaction& tx) {
   begin_contending(tx);
   if (!shows_reads() && settings.stripe_hash == nullptr) return use(tx, kAccess);
-  tx.presence.contender.insist_on_begin();
+  tx.shared.contender.insist_on_begin();
   tx.stripe_hash = settings.stripe_hash;
   if (shows_reads()) visible_reads::begin(tx);
   use(tx, kVariedAccess);
@@ -119,7 +119,7 @@ constexpr Access kVariedAccess = access_of<read_varied, write_varied>();
 void begin(Transaction& tx) {
   versions.attach(tx, kStripeBytes);
   tx.snapshot = versions.now();
-  if (tx.presence.contender.needs_begin()) [[unlikely]]
+  if (tx.shared.contender.needs_begin()) [[unlikely]]
     return begin_with_strategy(tx);
   use(tx, kAccess);
 }

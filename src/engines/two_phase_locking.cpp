@@ -47,13 +47,13 @@ struct Readers {
   // Until the holder has let go. A transaction that still needs its turn gives way and stays
   // unranked, since those who come before it in the order must be able to wound it.
   static void contend(Transaction& tx, Transaction& holder, uint64_t* stripe, auto is_released) {
-    const Rival rival = present_attempt_of(holder);
+    const Enemy enemy = present_attempt_of(holder);
     if (is_released()) return;
     restart_if_killed(tx);
-    if (!try_take_turn(tx)) give_way_to(tx, rival, stripe);
+    if (!try_take_turn(tx)) give_way_to(tx, enemy, stripe);
     if (take_rank(*lockers.find(tx)) < lockers.find(holder)->rank.load())
-      kill_rival(tx, holder, stripe);
-    if (!outwait_unless_killed(tx, rival, is_released)) restart(tx, Cause::killed);
+      kill_enemy(tx, holder, stripe);
+    if (!outwait_unless_killed(tx, enemy, is_released)) restart(tx, Cause::killed);
   }
 
   static void took_write_lock(Transaction& /*tx*/) {}
@@ -89,13 +89,16 @@ void commit(Transaction& tx) {
 }  // namespace
 
 extern constinit const Engine kTwoPhaseLockingEngine{
-    .start = [] { versions.map_table(); },
+    .start =
+        [] {
+          versions.map_table();
+          settings.backoff = Backoff::wait_winner;  // its progress rests on that
+        },
     .begin = begin,
     .commit = commit,
     .rollback = release_locks,
     .reads_are_current = Steps::reads_are_current,
     .may_dirty_memory = true,
-    .waits_for_winners = true,
 };
 
 }  // namespace libtm::core

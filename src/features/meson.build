@@ -4,7 +4,7 @@ feature_needs = {
   'unwinding': [],
   'declarations': [],
   'objects': [],
-  'waiting': [],
+  'waiting': ['unwinding'],
   'pool': [],
   'splits': ['pool'],
   'loops': ['pool', 'unwinding'],

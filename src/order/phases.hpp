@@ -3,7 +3,7 @@
 #include <atomic>
 #include <cstdint>
 
-#include "contention/pilot.hpp"
+#include "contention/speculation_tuner.hpp"
 #include "platform/cpu/cpu.hpp"
 #include "platform/sync/alarm.hpp"
 #include "platform/sync/wait.hpp"

@@ -20,7 +20,7 @@ bool Positions::try_take_turn(Ticket& ticket) {
 
 bool Positions::take_turn(Ticket& ticket, Alarm& alarm) {
   const auto explain = [&] {
-    if (ticket.loop != nullptr) {
+    if (ticket.acting_for != nullptr) {
       return warn("stalled: a parallel loop waits for its chunk %" PRIu64
                   "; an iteration must not wait for a later one, or block",
                   turn_.current() - 1);
@@ -34,7 +34,7 @@ bool Positions::take_turn(Ticket& ticket, Alarm& alarm) {
 }
 
 void Positions::pass_turn(Ticket& ticket) {
-  ticket.loop = nullptr;
+  ticket.acting_for = nullptr;
   turn_.pass_to(ticket.position + 1);
 }
 

@@ -31,7 +31,6 @@ class Positions final : public Sequencer {
 extern constinit Positions program_positions;
 
 inline Positions& positions_of(const Ticket& ticket) {
-  if (ticket.loop != nullptr) return *ticket.loop;
   return ticket.order != nullptr ? *ticket.order : program_positions;
 }
 

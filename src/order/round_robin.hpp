@@ -1,7 +1,7 @@
 // The round: the threads of a team commit in the order of their ids, over and over.
 //
-// A seat is passed over while its thread has left, is paused, or waits: at a barrier, for a
-// position of its own, or for a change. A thread says so in its seat, and whoever passes the turn
+// A slot is passed over while its thread has left, is paused, or waits: at a barrier, for a
+// position of its own, or for a change. A thread says so in its slot, and whoever passes the turn
 // skips it. That gives the same order as if it had waited for its turn in order to decline it.
 #pragma once
 
@@ -17,24 +17,24 @@ namespace libtm::core {
 
 class RoundRobin final : public Sequencer {
  public:
-  static constexpr uint32_t kMostSeats = 8192;
+  static constexpr uint32_t kMostSlots = 8192;
 
   // A new team of `size` threads, unless the present one has members besides `caller`.
   void form(uint32_t size, Member* caller);
 
-  // False if the team has no such seat, or another thread is in it.
-  bool seat(Member& member, long id);
-  void unseat(Member& member);
+  // False if the team has no such slot, or another thread is in it.
+  bool add(Member& member, long id);
+  void remove(Member& member);
   void pause(const Member& member);
   void resume(const Member& member);
   bool is_present(const Member& member) const;
 
   // Holding the turn: passes it on, and stays out until the barrier has reached `phase`.
-  void sit_out_until(const Phases& phases, uint64_t phase, const Member& member);
+  void skip_until(const Phases& phases, uint64_t phase, const Member& member);
 
   // Holding the turn: passes it on, and stays out until any thread calls recall().
-  void sit_out(uint32_t seat);
-  void recall(uint32_t seat) { seats_[seat].is_sitting_out.store(false); }
+  void skip(uint32_t slot);
+  void recall(uint32_t slot) { slots_[slot].is_skipped.store(false); }
 
   // Holding the turn: whether no other thread can get further before a turn of its own.
   bool have_others_stopped(Ticket& ticket) const;
@@ -59,9 +59,9 @@ class RoundRobin final : public Sequencer {
     due_to_resume,
   };
 
-  struct alignas(kCacheLine) Seat {
+  struct alignas(kCacheLine) Slot {
     std::atomic<State> state{State::exited};
-    std::atomic<bool> is_sitting_out{false};
+    std::atomic<bool> is_skipped{false};
     std::atomic<int> system_id{0};
     std::atomic<uint64_t> phase{0};     // of the barrier that it last arrived at
     std::atomic<uint64_t> position{0};  // of its transaction, or 0
@@ -73,29 +73,29 @@ class RoundRobin final : public Sequencer {
     alignas(kCacheLine) std::atomic<bool> needs_turn{false};
   };
 
-  // The turn is a seat's number below a count of hand-overs, which keeps a late one from landing.
-  static constexpr unsigned kSeatBits = 16;
-  static constexpr uint32_t kVacant = (1U << kSeatBits) - 1;
+  // The turn is a slot's number below a count of hand-overs, which keeps a late one from landing.
+  static constexpr unsigned kSlotBits = 16;
+  static constexpr uint32_t kVacant = (1U << kSlotBits) - 1;
   static uint32_t holder_of(uint64_t turn) { return turn & kVacant; }
 
-  bool wants_turn(uint32_t seat) const;
+  bool wants_turn(uint32_t slot) const;
   uint32_t find_running(uint32_t except) const;
-  void set_needs_turn(uint32_t seat, bool needs_turn);
+  void set_needs_turn(uint32_t slot, bool needs_turn);
   uint32_t next_after(uint32_t holder) const;
   void advance(uint64_t turn);
-  void decline(uint32_t seat);
-  void come_back(uint32_t seat, State away, State due);
+  void decline(uint32_t slot);
+  void come_back(uint32_t slot, State away, State due);
   bool go_on_without(State due, State away);
   bool may_go_out_of_turn(const Ticket& ticket, uint32_t holder, uint64_t& since);
-  void explain_stall(uint32_t seat);
+  void explain_stall(uint32_t slot);
 
   alignas(kCacheLine) std::atomic<uint64_t> turn_{kVacant};
   alignas(kCacheLine) std::atomic<uint32_t> size_{0};
-  Seat* seats_ = nullptr;  // set once, before size_
+  Slot* slots_ = nullptr;  // set once, before size_
   std::atomic<bool> positions_go_first_{false};
   std::atomic<bool> waits_for_stops_{true};
-  std::atomic<uint32_t> seated_{0};
-  alignas(kCacheLine) Mutex mutex_{"the round"};  // for changes of a seat's state
+  std::atomic<uint32_t> members_{0};
+  alignas(kCacheLine) Mutex mutex_{"the round"};  // for changes of a slot's state
   bool waits_for_returns_ = true;
 };
 

@@ -14,7 +14,7 @@ struct Member {
   static constexpr uint32_t kNone = UINT32_MAX;
 
   uint64_t name = 0;                     // see order/thread_names.hpp
-  uint32_t seat = kNone;                 // in the round
+  uint32_t slot = kNone;                 // in the round
   uint32_t recorded_as = kNone;          // its index in the log being written
   uint32_t replayed_as = kNone;          // and in the one being read
   ReductionCount* reductions = nullptr;  // the recorder's, once it has made one without a turn
@@ -31,13 +31,12 @@ struct Ticket {
   const char* misuse = nullptr;       // a sequencer's complaint: the runtime rolls back and aborts
   const char* site = nullptr;         // where the transaction began
 
-  // For a chunk of a parallel loop, until it commits: the sequence that `position` counts in, and
-  // the thread that called the loop, whose turns the chunk uses.
-  Positions* loop = nullptr;
-  Member* caller = nullptr;
+  // Until it commits: another thread, whose turns the transaction uses, as a chunk of its loop
+  // does.
+  Member* acting_for = nullptr;
 
-  // See features/splits/repeatable.hpp.
-  bool sees_lone_reductions = false;  // the attempt reads or writes split data
+  // For a replay of reductions that take no turn.
+  bool sees_lone_reductions = false;  // the attempt reads or writes their data
   bool is_logged = true;
 
   Member self;
@@ -46,8 +45,8 @@ struct Ticket {
   unsigned restarts = 0;  // by TM_RESTART, in this turn of the round
   unsigned accesses = 0;  // for an engine that looks for its turn now and then
 
-  bool is_in_program_order() const { return has_position && loop == nullptr; }
-  Member& member() { return loop != nullptr ? *caller : self; }
+  bool is_in_program_order() const { return has_position && acting_for == nullptr; }
+  Member& member() { return acting_for != nullptr ? *acting_for : self; }
 };
 
 // Decides when a transaction may commit, apart from how the engine isolates it. A transaction under
@@ -56,9 +55,6 @@ class Sequencer {
  public:
   // At the outermost begin.
   virtual void join(Ticket& /*ticket*/) {}
-
-  // After that, for an engine with `starts_in_turn`. False if there is nothing to wait for.
-  virtual bool wait_to_start(Ticket& /*ticket*/) { return false; }
 
   // False if any transaction may have the turn whenever it is free.
   virtual bool imposes_order(const Ticket& /*ticket*/) const { return true; }
@@ -76,12 +72,19 @@ class Sequencer {
   // one in, give up the turn and clear holds_turn.
   virtual void restarted(Ticket& /*ticket*/) {}
 
-  // A provisional turn comes only when other threads have got further, so an attempt must let them
-  // run beside it. One such turn may serve several of the program's transactions.
-  virtual bool is_provisional() const { return false; }
+  // ---- For a standing sequencer that encloses transactions; see runtime/core/suspension.hpp ----
+
+  // At the program's outermost begin. True if that is now nested in an enclosing attempt.
+  virtual bool try_enclose() { return false; }
+  virtual void enclosed_has_ended() {}
+  // Outside a transaction, before what cannot be repeated or waits for other threads.
+  virtual void commit_enclosed() {}
   virtual uint64_t transactions_in_turn() const { return 1; }
-  // After a provisional attempt has failed in hardware: whether to try again before the turn.
+
+  // The second is for a failure in hardware, and says whether to try again before the turn. The
+  // first, after any other rollback, returns if the transaction must restart as an ordinary one.
   enum class Failure { conflict, overflow, other };
+  virtual void enclosing_has_failed(Failure /*failure*/) {}
   virtual bool should_retry(Failure /*failure*/) { return false; }
 
  protected:

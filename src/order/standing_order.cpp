@@ -71,26 +71,27 @@ bool StandingOrder::try_take_turn(Ticket& ticket) {
   return take_stages(ticket, nullptr);
 }
 
-// The round looks at the program's positions to find the next seat, so they move first. A loop's
-// move last, since its next chunk has the same seat.
+// The round looks at the program's positions to find the next slot, so they move first. A loop's
+// move last, since its next chunk has the same slot.
 void StandingOrder::pass_turn(Ticket& ticket) {
   const unsigned held = ticket.turns_held;
   if ((held & kRecord) != 0) recorder.pass_turn(ticket);
   if ((held & kReplay) != 0) replayer.pass_turn(ticket);
-  if ((held & kPosition) != 0 && ticket.loop == nullptr) positions_of(ticket).pass_turn(ticket);
+  if ((held & kPosition) != 0 && ticket.acting_for == nullptr)
+    positions_of(ticket).pass_turn(ticket);
   if ((held & kRound) != 0) round.pass_turn(ticket);
-  if (ticket.loop != nullptr) ticket.loop->pass_turn(ticket);
+  if (ticket.acting_for != nullptr) positions_of(ticket).pass_turn(ticket);
 }
 
 void StandingOrder::stand_aside(Ticket& ticket) {
   if ((ticket.turns_held & kRecord) != 0) recorder.unlock();
-  if ((ticket.turns_held & kRound) != 0) round.sit_out(ticket.member().seat);
+  if ((ticket.turns_held & kRound) != 0) round.skip(ticket.member().slot);
   ticket.turns_held &= ~(kRecord | kRound);
   ticket.holds_turn = false;
 }
 
 void StandingOrder::come_back(Ticket& ticket) {
-  if ((ticket.turns_wanted & kRound) != 0) round.recall(ticket.member().seat);
+  if ((ticket.turns_wanted & kRound) != 0) round.recall(ticket.member().slot);
 }
 
 // The program may be waiting for a commit. In a replay that comes before this one's turn; in the

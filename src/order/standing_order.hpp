@@ -13,7 +13,8 @@ namespace libtm::core {
 class StandingOrder final : public Sequencer {
  public:
   void join(Ticket& ticket) override;
-  bool wait_to_start(Ticket& ticket) override;
+  // After that, under `starts_in_turn`. False if there is nothing to wait for.
+  bool wait_to_start(Ticket& ticket);
   bool imposes_order(const Ticket& ticket) const override { return ticket.turns_wanted != kRecord; }
   bool try_take_turn(Ticket& ticket) override;
   bool take_turn(Ticket& ticket, Alarm& alarm) override { return take_stages(ticket, &alarm); }
@@ -35,6 +36,7 @@ class StandingOrder final : public Sequencer {
   }
 
   // Set before the first transaction, and in the child of a fork.
+  bool starts_in_turn = false;  // in the round, one turn to start and another to commit
   bool is_recording = false;
   bool is_replaying = false;
 

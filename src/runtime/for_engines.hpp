@@ -16,6 +16,6 @@
 #include "runtime/ordering/membership.hpp"  // has_round()
 #include "runtime/ordering/turns.hpp"       // take_turn()
 #include "runtime/reductions/queue.hpp"     // write_back()
+#include "runtime/threads/enemies.hpp"      // conflicts with other attempts
 #include "runtime/threads/gate.hpp"
 #include "runtime/threads/per_thread.hpp"
-#include "runtime/threads/rivals.hpp"  // conflicts with other attempts

@@ -31,7 +31,6 @@ class Extents {
   }
 
   void clear() { extents_.clear(); }
-  void release() { extents_.release(); }
 
   bool contain(uintptr_t begin, size_t bytes) const {
     const Extent* found = first_to_end_after(begin);

@@ -20,7 +20,7 @@ class [[gnu::abi_tag("v2")]] queue {
  public:
   using value_type = T;
 
-  queue() : queue(std::numeric_limits<std::size_t>::max()) {}
+  queue() : queue(kUnbounded) {}
   explicit queue(std::size_t capacity) : capacity_(capacity) {
     if (capacity == 0)
       throw std::invalid_argument(
@@ -30,7 +30,7 @@ class [[gnu::abi_tag("v2")]] queue {
   // These two retry while the queue is full, or empty.
   void push(const T& value) {
     detail::operate("libtm::queue::push", [&] {
-      if (!has_room()) libtm::retry();
+      if (is_full()) libtm::retry();
       append(value);
     });
   }
@@ -47,7 +47,7 @@ class [[gnu::abi_tag("v2")]] queue {
 
   bool try_push(const T& value) {
     return detail::operate("libtm::queue::try_push", [&] {
-      const bool fits = has_room();
+      const bool fits = !is_full();
       if (fits) append(value);
       return fits;
     });
@@ -70,6 +70,8 @@ class [[gnu::abi_tag("v2")]] queue {
   std::size_t capacity() const { return capacity_; }
 
  private:
+  static constexpr std::size_t kUnbounded = std::numeric_limits<std::size_t>::max();
+
   struct Node : detail::ValueNode<T> {
     using detail::ValueNode<T>::ValueNode;
 
@@ -87,7 +89,11 @@ class [[gnu::abi_tag("v2")]] queue {
     alignas(detail::kApart) Node** end = &first;
     std::size_t pushed = 0;
     std::size_t popped_when_seen = 0;
+    alignas(detail::kApart) bool is_full = false;
   };
+
+  // Producers wait on this flag and not on the counts, so that they can be woken one at a time.
+  bool is_full() const { return capacity_ != kUnbounded && libtm::load(state_->is_full); }
 
   bool has_room() {
     const std::size_t pushed = libtm::load(state_->pushed);
@@ -103,6 +109,7 @@ class [[gnu::abi_tag("v2")]] queue {
     libtm::store(*libtm::load(state_->end), fresh);
     libtm::store(state_->end, &fresh->following);
     libtm::store(state_->pushed, libtm::load(state_->pushed) + 1);
+    if (capacity_ != kUnbounded && !has_room()) libtm::store(state_->is_full, true);
   }
 
   void remove_first(Node * node) {
@@ -111,6 +118,7 @@ class [[gnu::abi_tag("v2")]] queue {
     libtm::store(state_->first, second);
     if (second == nullptr) libtm::store(state_->end, &state_->first);
     libtm::store(state_->popped, libtm::load(state_->popped) + 1);
+    if (is_full()) libtm::store(state_->is_full, false);
     detail::retire_node(node);
   }
 

@@ -1,4 +1,4 @@
-#include "diagnostics/check/check.hpp"
+#include "diagnostics/checking.hpp"
 
 #include "config/settings.hpp"
 #include "diagnostics/check/missed_splits.hpp"
@@ -52,8 +52,9 @@ constexpr Hooks kHooks{
         [](Transaction& tx) {
           // A hardware rollback would also undo all that is noted here.
           if (tx.hardware != nullptr) restart(tx, Cause::irrevocable);
-          tx.flags |= Transaction::kHasChores;
+          tx.flags |= Transaction::kHasCommitWork;
           races::begin(tx);
+          if (second_run.is_for_another_than(tx)) return;
           noexcept_probes::begin();
           second_run.begin(tx);
           wrap_accesses(tx, rank::checking);
@@ -64,16 +65,19 @@ constexpr Hooks kHooks{
     .before_rollback =
         [](Transaction& tx, Cause cause) {
           races::roll_back(tx);
+          if (second_run.is_for_another_than(tx)) return;
           noexcept_probes::roll_back();
-          second_run.roll_back(cause);
+          cause == Cause::cancel ? second_run.forget() : second_run.roll_back(cause);
         },
-    .cancelled = [](Transaction& /*tx*/) { second_run.forget(); },
     .before_commit =
         [](Transaction& tx) {
-          second_run.end(tx);
+          if (!second_run.is_for_another_than(tx)) second_run.end(tx);
           races::commit(tx);
         },
-    .committed = [](Transaction& /*tx*/) { second_run.forget(); },
+    .committed =
+        [](Transaction& tx) {
+          if (!second_run.is_for_another_than(tx)) second_run.forget();
+        },
     .after_commit = races::let_others_commit,
     .thread_exit =
         [](Transaction& /*tx*/) {

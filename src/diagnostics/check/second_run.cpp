@@ -19,8 +19,8 @@ constexpr uint64_t kBegun = uint64_t{1} << 24;
 // Null unless the calling thread runs code that may be run again.
 Transaction* repeatable_transaction() {
   Transaction* tx = current_if_inside();
-  const bool is_running = tx != nullptr && tx->state != State::rolling_back && !tx->is_diverted();
-  return is_running && !tx->is_irrevocable() ? tx : nullptr;
+  const bool is_running = tx != nullptr && tx->state != State::rolling_back && !tx->is_redirected();
+  return is_running && !tx->is_irrevocable() && !second_run.is_for_another_than(*tx) ? tx : nullptr;
 }
 
 bool is_from_tm_malloc(const void* block) {
@@ -36,9 +36,10 @@ void SecondRun::mix(uint64_t& digest, const void* address, uint64_t bits) {
 // A loop's chunk may hold other iterations the next time.
 void SecondRun::begin(Transaction& tx) {
   if (!std::exchange(is_open_, true)) activity_ = activity += kBegun + 1;
+  tx_ = &tx;
   is_running_ = true;
   is_first_rollback_ = false;
-  run_ = {.is_chunk = tx.ticket.loop != nullptr};
+  run_ = {.is_chunk = tx.ticket.acting_for != nullptr};
   run_.inherited_bytes = total_of(kLeft).bytes;
 }
 
@@ -60,7 +61,7 @@ bool SecondRun::may_free(const void* block) {
   if (tx == nullptr) {
     // The destructors that a rollback runs should free only what the attempt has made.
     has_lost_older_ |=
-        is_older && is_first_rollback_ && Transaction::from(tm_current).is_diverted();
+        is_older && is_first_rollback_ && Transaction::from(tm_current).is_redirected();
     return true;
   }
   run_.has_freed_older |= is_older;
@@ -100,8 +101,9 @@ void SecondRun::note_lasting_effect(const char* function) {
 }
 
 void SecondRun::end(Transaction& tx) {
-  const unsigned exempt = Transaction::kOneAccess | Transaction::kTriesOnce;
-  if (!is_open_ || tx.is_irrevocable() || tx.is_provisional() || (tx.flags & exempt) != 0) return;
+  const unsigned exempt =
+      Transaction::kOneAccess | Transaction::kTriesOnce | Transaction::kEnclosing;
+  if (!is_open_ || tx.is_irrevocable() || (tx.flags & exempt) != 0) return;
   if (stage_ == Stage::last || stage_ == Stage::probing) return;
   if (!tx.actions.empty()) run_.is_comparable = false;
   run_.held_bytes = total_of(kAllocated).bytes;

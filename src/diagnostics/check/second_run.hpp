@@ -8,6 +8,9 @@ namespace libtm::core::check {
 
 class SecondRun {
  public:
+  // A destructor that runs between two attempts has a descriptor of its own, and is not checked.
+  bool is_for_another_than(const Transaction& tx) const { return is_open_ && &tx != tx_; }
+
   void begin(Transaction& tx);
   void note_read(const void* address, uint64_t bits) { mix(run_.reads, address, bits); }
   void note_write(const void* address, uint64_t bits) { mix(run_.writes, address, bits); }
@@ -61,6 +64,7 @@ class SecondRun {
   bool has_seen_same_data() const;
   void compare_runs(Transaction& tx);
 
+  const Transaction* tx_ = nullptr;
   bool is_open_ = false;
   bool is_running_ = false;  // an attempt that is rolled back as it starts has run nothing
   bool is_first_rollback_ = false;

@@ -50,8 +50,8 @@ void begin(Transaction& tx) {
   if (Observer* observer = observers.try_of(tx)) {
     observer->trail.clear();
     observer->attempt_began_ns = now_ns();
-    tx.presence.contested_stripe.store(nullptr);
-    tx.flags |= Transaction::kHasChores;
+    tx.shared.contested_stripe.store(nullptr);
+    tx.flags |= Transaction::kHasCommitWork;
     tx.detours |= Transaction::kWrapped;  // from the engine's first use()
     tx.wrappers |= 1U << rank::profile;
   }

@@ -44,7 +44,7 @@ void Trail::leave_update() { leave(0, 0); }
 
 const void* Trail::blame(Transaction& tx, Cause cause) const {
   if (cause == Cause::write_conflict && in_progress_ != nullptr) return in_progress_;
-  const uint64_t* contested = tx.presence.contested_stripe.load();
+  const uint64_t* contested = tx.shared.contested_stripe.load();
   if (cause != Cause::read_conflict && contested != nullptr) return find_on_stripe(tx, contested);
   // TL2 aborts for the read in progress, whatever has become of the earlier ones.
   const void* stale = find_stale_read(tx);

@@ -19,7 +19,7 @@ namespace {
 
 // A switch that is only for speed is dropped rather than stall everyone behind a long transaction.
 // A preempted one needs longer to get out of the way.
-constexpr uint64_t kPatienceNs = 200'000;
+constexpr uint64_t kPatienceNs = Gate::kPatienceNs;
 constexpr uint64_t kCrowdedPatienceNs = 4'000'000;
 constexpr uint64_t kRestPerPatience = 16;
 constexpr unsigned kMostDoublings = 8;
@@ -96,7 +96,7 @@ bool is_review_due(Transaction& tx, uint64_t now) {
   if (settings.auto_mode == AutoMode::random) return tx.random.below(2) == 0;
   const Mode mode = switchboard.mode();
   if (!is_measured() || mode == Mode::direct || !meter.is_due(now)) return false;
-  if (!is_ordered(tx) || tx.is_provisional()) return mode != Mode::eager || !holds.bar_direct(now);
+  if (!is_ordered(tx) || tx.is_enclosing()) return mode != Mode::eager || !holds.bar_direct(now);
   meter.note_ordered();
   return true;
 }
@@ -124,7 +124,7 @@ void review(Transaction& tx) {
 Mode measured_mode_for_newcomer(Transaction& tx) {
   const Mode mode = switchboard.mode();
   if (needs_writes_in_place.load()) chooser.keep_writes_in_place();
-  if (tx.is_provisional()) return chooser.for_running_ahead();
+  if (tx.is_enclosing()) return chooser.for_running_ahead();
   const bool goes_on = mode != Mode::direct && is_allowed(mode) && !is_ordered(tx);
   const Mode wanted = goes_on ? mode : chooser.for_second_thread(is_ordered(tx));
   return is_barred(wanted) ? chooser.retreat(is_ordered(tx)) : wanted;
@@ -135,7 +135,7 @@ bool may_queue(const Transaction& tx) {
 }
 
 Mode mode_for_newcomer(Transaction& tx) {
-  if (!registry.has_company() && !is_barred(Mode::direct)) {
+  if (!registry.has_other_threads() && !is_barred(Mode::direct)) {
     // Alone, the serial mode is as fast, and a trial of it should outlive threads that come and go.
     return is_measured() && may_queue(tx) ? Mode::serial : Mode::direct;
   }
@@ -146,7 +146,7 @@ Mode mode_for_newcomer(Transaction& tx) {
 
 // A transaction that runs alone cannot be provisional: those that it waits for must get in.
 bool needs_overlap(const Transaction& tx) {
-  return tx.is_provisional() && is_measured() && registry.has_company();
+  return tx.is_enclosing() && is_measured() && registry.has_other_threads();
 }
 
 bool must_join(const Transaction& tx) {
@@ -179,18 +179,18 @@ uint64_t period_mask_after_sample(Transaction& tx, uint64_t now) {
   Pace* pace = is_measured() ? paces.try_of(tx) : nullptr;
   if (pace == nullptr) return kMaskWhenBusy;
   meter.note_site(tx.site);
-  pace->sample(now, tx.presence.status().attempts(), registry.registered() / allowed_cpus(), holds);
+  pace->sample(now, tx.shared.status().attempts(), registry.registered() / allowed_cpus(), holds);
   return pace->is_busy() ? kMaskWhenBusy : 0;
 }
 
 [[gnu::noinline]] void begin_slowly(Transaction& tx) {
   const uint64_t now = now_ns();
   tx.shortcut.period_mask = period_mask_after_sample(tx, now);
-  if (is_review_due(tx, now)) gate.step_away(tx.presence, [&] { review(tx); });
+  if (is_review_due(tx, now)) gate.step_away(tx.shared, [&] { review(tx); });
   versions.wrap_around_if_due(tx);  // here, since the mode may change meanwhile
   for (bool has_joined = false;;) {
     if (must_join(tx)) {
-      gate.step_away(tx.presence, [&] { join(tx); });
+      gate.step_away(tx.shared, [&] { join(tx); });
       has_joined = true;
     } else if (is_speculative(switchboard.mode())) {
       break;
@@ -199,7 +199,7 @@ uint64_t period_mask_after_sample(Transaction& tx, uint64_t now) {
       if ((tx.flags & Transaction::kRetried) != 0 && !has_joined) lease.cut_short();
       break;
     } else {
-      gate.step_away(tx.presence, [&] { take_turn_while_away(tx); });
+      gate.step_away(tx.shared, [&] { take_turn_while_away(tx); });
     }
   }
   tx.engine = &switchboard.engine();
@@ -207,7 +207,7 @@ uint64_t period_mask_after_sample(Transaction& tx, uint64_t now) {
 }
 
 void begin(Transaction& tx) {
-  const bool is_routine = (tx.presence.status().attempts() & tx.shortcut.period_mask) != 0 &&
+  const bool is_routine = (tx.shared.status().attempts() & tx.shortcut.period_mask) != 0 &&
                           (tx.flags & Transaction::kRetried) == 0;
   if (is_routine) [[likely]] {
     if (switchboard.holder() == &tx && tx.sequencer == nullptr) {
@@ -255,7 +255,6 @@ void after_fork() {
 constinit const Engine kAutoEngine{.start = start,
                                    .begin = begin,
                                    .after_fork = after_fork,
-                                   .keep_writes_in_place = keep_writes_in_place,
-                                   .is_adaptive = true};
+                                   .keep_writes_in_place = keep_writes_in_place};
 
 }  // namespace libtm::core

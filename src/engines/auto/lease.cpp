@@ -11,10 +11,10 @@ constexpr uint64_t kPollNs = 4'000;
 constexpr unsigned kPollsBeforeTakeover = 6;  // outlasts a page fault between two transactions
 
 bool is_idle(const Transaction& holder, unsigned polls) {
-  const Status before = holder.presence.status();
+  const Status before = holder.shared.status();
   for (; polls > 0; --polls) {
     delay_ns(kPollNs);
-    if (holder.presence.has_been_active_since(before)) return false;
+    if (holder.shared.has_been_active_since(before)) return false;
   }
   return true;
 }

@@ -23,7 +23,7 @@ bool Meter::try_close_interval(uint64_t now, uint64_t longest_ns, Interval& inte
   }
   for (const Transaction* tx : registry.all()) {
     const Status before = status_at_opening_[tx->number - 1];
-    interval.threads += tx->presence.has_been_active_since(before) ? 1 : 0;
+    interval.threads += tx->shared.has_been_active_since(before) ? 1 : 0;
   }
   interval.has_idle_threads = registry.registered() > interval.threads;
   return true;
@@ -33,7 +33,7 @@ void Meter::open_interval(uint64_t now) {
   opened_at_ = now;
   progress_at_opening_ = total_progress();
   for (const Transaction* tx : registry.all())
-    status_at_opening_[tx->number - 1] = tx->presence.status();
+    status_at_opening_[tx->number - 1] = tx->shared.status();
   saw_ordered_.store(false, std::memory_order_relaxed);
   sites_.store(0, std::memory_order_relaxed);
   due_at_.store(now + kShortestNs, std::memory_order_relaxed);

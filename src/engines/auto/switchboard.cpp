@@ -64,7 +64,7 @@ void Switchboard::set(Mode mode, Transaction& tx) {
   tx.shortcut.commits = &tx.counters[rows[index_of(mode)].commits];
   tx.shortcut.writing_commits =
       mode != Mode::direct ? &tx.counters[Event::auto_writing_commits] : nullptr;
-  gate.reserve_for(has_holder(mode) && !settings.profile ? &tx.presence : nullptr);
+  gate.bias_to(has_holder(mode) && !settings.profile ? &tx.shared : nullptr);
 }
 
 void Switchboard::keep_writes_in_place() {

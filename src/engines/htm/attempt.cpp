@@ -58,12 +58,12 @@ bool ask_for_turn(void* transaction) {
   own.ticket.holds_turn = tx.sequencer->try_take_turn(own.ticket);
   if (!Waits || own.ticket.holds_turn || own.ticket.misuse != nullptr) return own.ticket.holds_turn;
 
-  const Activity before = tx.presence.status().activity();
+  const Activity before = tx.shared.status().activity();
   const bool is_timed = settings.stats != StatsFormat::off && !state_of(tx).spans_transactions;
   const uint64_t since = is_timed ? now_ns() : 0;
-  if (before == Activity::running) tx.presence.become(Activity::parked);
-  own.ticket.holds_turn = tx.sequencer->take_turn(own.ticket, tx.presence.alarm);
-  tx.presence.become(before);
+  if (before == Activity::running) tx.shared.become(Activity::parked);
+  own.ticket.holds_turn = tx.sequencer->take_turn(own.ticket, tx.shared.alarm);
+  tx.shared.become(before);
   if (is_timed) own.waited_ns = now_ns() - since;
   return own.ticket.holds_turn;
 }
@@ -130,7 +130,7 @@ void begin_ahead(Transaction& tx, PerAttempt& state) {
 }  // namespace
 
 bool begin_in_hardware(Transaction& tx) {
-  const bool is_opened_ahead = tx.sequencer != nullptr && tx.sequencer->transactions_in_turn() == 0;
+  const bool is_opened_ahead = tx.is_enclosing();
   if (is_opened_ahead && try_take_turn(tx)) {
     tx.engine = &kNothingStarted;
     use(tx, kAloneAccess);  // for the hooks of a start

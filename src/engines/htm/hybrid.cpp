@@ -75,7 +75,7 @@ void leave_software(Transaction& /*tx*/) {
 }
 
 [[gnu::noinline]] void change_to_lock_and_begin(Transaction& tx) {
-  gate.step_away(tx.presence, [] {
+  gate.step_away(tx.shared, [] {
     gate.close();
     uses_lock.store(true);
     gate.open();
@@ -132,13 +132,17 @@ Hardware* hardware_for_hybrid() {
 }
 
 constexpr Engine hybrid_engine(void (*keep_writes_in_place)()) {
-  return {.start = [] { use_hardware(hardware_for_hybrid(), "hybrid", "NOrec alone"); },
-          .begin = begin,
-          .commit = commit,
-          .rollback = rollback,
-          .after_fork = [] { fallback_lock.reset_after_fork(); },
-          .tracks_plain_accesses = tracks_plain_accesses,
-          .keep_writes_in_place = keep_writes_in_place};
+  return {
+      .start = [] { use_hardware(hardware_for_hybrid(), "hybrid", "NOrec alone"); },
+      .begin = begin,
+      .commit = commit,
+      .rollback = rollback,
+      .reads_are_current =
+          [](Transaction& tx) { return tx.hardware == nullptr && Steps::reads_are_current(tx); },
+      .forget = forget_values_read,
+      .after_fork = [] { fallback_lock.reset_after_fork(); },
+      .tracks_plain_accesses = tracks_plain_accesses,
+      .keep_writes_in_place = keep_writes_in_place};
 }
 
 constinit const Engine kOnRealHardware = hybrid_engine(fall_back_to_lock);

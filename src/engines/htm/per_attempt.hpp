@@ -7,7 +7,7 @@
 
 namespace libtm::core::htm {
 
-// All that suspended mode stores, apart from the thread's presence. The transaction reads these
+// All that suspended mode stores, apart from the thread's shared. The transaction reads these
 // lines only after its last suspension.
 struct alignas(kCacheLine) SuspendedState {
   bool is_in_use = false;

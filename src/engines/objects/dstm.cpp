@@ -22,7 +22,7 @@ Decision decide(Transaction& tx, const Record& owner, uint64_t pauses) {
   const uint64_t now = now_ns();
   if (first_met_ns == 0) first_met_ns = now;
   if (needs_turn(tx)) return {Verdict::abort_self};
-  if (owner.thread.presence.status().is_parked() || now >= first_met_ns + kPatienceNs)
+  if (owner.thread.shared.status().is_parked() || now >= first_met_ns + kPatienceNs)
     return {Verdict::abort_owner};
   return consult_manager(tx, owner.thread, pauses);
 }
@@ -30,19 +30,19 @@ Decision decide(Transaction& tx, const Record& owner, uint64_t pauses) {
 // Until the owner's outcome is known. False if this attempt ends first.
 bool contend(Opener& own, Record& owner) {
   Transaction& tx = own.record->thread;
-  for (uint64_t pauses = 0; owner.phase() == Phase::active; ++pauses) {
+  for (uint64_t pauses = 0; owner.progress() == Progress::active; ++pauses) {
     const Decision decision = decide(tx, owner, pauses);
-    const bool is_killed = own.record->phase() != Phase::active;
+    const bool is_killed = own.record->progress() != Progress::active;
     if (is_killed || decision.verdict == Verdict::abort_self) {
       own.failure = is_killed ? Cause::killed : Cause::write_conflict;
       return false;
     }
     if (decision.verdict == Verdict::abort_owner) {
-      owner.advance(Phase::active, Phase::aborted);
+      owner.advance(Progress::active, Progress::aborted);
     } else {
-      tx.presence.contender.start_waiting();
+      tx.shared.contender.start_waiting();
       delay_ns(std::min(std::max(decision.pause_ns, kShortestPauseNs * (pauses + 1)), kPatienceNs));
-      tx.presence.contender.stop_waiting();
+      tx.shared.contender.stop_waiting();
     }
   }
   return true;
@@ -51,7 +51,7 @@ bool contend(Opener& own, Record& owner) {
 struct Dstm {
   static void begin(Transaction& tx) {
     if (tx.conflicts == 0) first_met_ns = 0;
-    if (tx.presence.contender.needs_begin()) begin_contending(tx);
+    if (tx.shared.contender.needs_begin()) begin_contending(tx);
   }
 
   // Even a validation must not pass an active owner, which may be past its own.
@@ -70,14 +70,14 @@ struct Dstm {
     while (!locator.try_acquire()) {
       if (value_of(own, *locator.cell) != locator.old) restart(tx, own.failure);
     }
-    if (tx.presence.contender.needs_took_lock(own.written)) note_lock_taken(tx, own.written);
+    if (tx.shared.contender.needs_took_lock(own.written)) note_lock_taken(tx, own.written);
   }
 
   static bool try_commit(Opener& own) {
-    const bool is_unrivalled = object_commits.fetch_add(1) == own.valid_at;
-    if (!is_unrivalled && !ObjectSteps<Dstm>::are_all_valid(own)) return false;
+    const bool is_only_commit = object_commits.fetch_add(1) == own.valid_at;
+    if (!is_only_commit && !ObjectSteps<Dstm>::are_all_valid(own)) return false;
     own.failure = Cause::killed;
-    if (!own.record->advance(Phase::active, Phase::committed)) return false;
+    if (!own.record->advance(Progress::active, Progress::committed)) return false;
     own.record->release_all();
     return true;
   }

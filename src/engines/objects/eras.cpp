@@ -22,7 +22,7 @@ alignas(kCacheLine) constinit std::atomic<tm_retiree*> retired{nullptr};
 bool is_sweep_due(size_t bytes) {
   constexpr uint64_t kNsPerSurvivor = 200;
   return bytes >= kBytesPerSweep + survivors.load() * sizeof(tm_version) ||
-         !registry.has_company() ||
+         !registry.has_other_threads() ||
          now_ns() >= swept_at_ns.load() + kPeriodNs + survivors.load() * kNsPerSurvivor;
 }
 

@@ -14,7 +14,7 @@ void finish(Record& record);
 
 // The order of addresses keeps two commits from helping each other for ever.
 bool acquire(Locator& locator) {
-  while (locator.owner->phase() == Phase::active && !locator.try_acquire()) {
+  while (locator.owner->progress() == Progress::active && !locator.try_acquire()) {
     bool is_acquired = false;
     const tm_version* version = resolve(*locator.cell, [&](Locator& other) {
       is_acquired = &other == &locator;
@@ -30,9 +30,9 @@ bool acquire(Locator& locator) {
 // Two commits may each have read what the other writes. So one helps, and the other aborts it.
 bool is_unchanged(const Locator& locator) {
   return locator.old == resolve(*locator.cell, [&](Locator& other) {
-           if (other.owner->phase() == Phase::checking) {
+           if (other.owner->progress() == Progress::checking) {
              if (bits_of(locator.owner) < bits_of(other.owner)) {
-               other.owner->advance(Phase::checking, Phase::aborted);
+               other.owner->advance(Progress::checking, Progress::aborted);
              } else {
                finish(*other.owner);
              }
@@ -47,13 +47,13 @@ void finish(Record& record) {
       return locator->is_written != is_written || step(*locator);
     });
   };
-  if (record.phase() == Phase::active) {
-    record.advance(Phase::active, all(true, acquire) ? Phase::checking : Phase::aborted);
+  if (record.progress() == Progress::active) {
+    record.advance(Progress::active, all(true, acquire) ? Progress::checking : Progress::aborted);
   }
-  if (record.phase() == Phase::checking) {
+  if (record.progress() == Progress::checking) {
     const bool is_valid = all(false, is_unchanged);
     if (is_valid) object_commits.fetch_add(1);
-    record.advance(Phase::checking, is_valid ? Phase::committed : Phase::aborted);
+    record.advance(Progress::checking, is_valid ? Progress::committed : Progress::aborted);
   }
   record.release_all();
 }
@@ -64,7 +64,7 @@ struct Fstm {
 
   static tm_version* value_of(Opener& /*own*/, Cell& cell) {
     return resolve(cell, [](Locator& other) {
-      if (other.owner->phase() == Phase::checking) finish(*other.owner);
+      if (other.owner->progress() == Progress::checking) finish(*other.owner);
       return other.value();
     });
   }
@@ -74,7 +74,7 @@ struct Fstm {
                       [](const Locator* one) { return bits_of(one->cell); });
     finish(*own.record);
     own.failure = Cause::read_conflict;
-    return own.record->phase() == Phase::committed;
+    return own.record->progress() == Progress::committed;
   }
 };
 

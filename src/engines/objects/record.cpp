@@ -21,7 +21,8 @@ Record& Record::open_for(Transaction& tx) {
     record->next_own_ = std::exchange(first, record);
   }
   record->opened_ = 0;
-  record->phase_.store(Phase::active, std::memory_order_relaxed);  // acquiring a cell publishes it
+  record->progress_.store(Progress::active,
+                          std::memory_order_relaxed);  // acquiring a cell publishes it
   return *record;
 }
 

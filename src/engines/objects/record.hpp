@@ -1,8 +1,8 @@
 // The shared state of the non-blocking engines.
 //
 // Each object has a cell, which points to its latest version, or to a locator while a transaction
-// owns it. The locator has the old version and the new, and the phase of the owner's record says
-// which counts. So one compare-and-swap of the phase commits all of a transaction's objects, and
+// owns it. The locator has the old version and the new, and the progress of the owner's record says
+// which counts. So one compare-and-swap of the progress commits all of a transaction's objects, and
 // any thread can finish or undo what a stopped one has left.
 #pragma once
 
@@ -56,7 +56,7 @@ struct Locator {
   bool is_written = false;
 };
 
-enum class Phase { active, checking, committed, aborted };  // only fstm has the second
+enum class Progress { active, checking, committed, aborted };  // only fstm has the second
 
 // One attempt, with a locator for each object that it has opened. While anyone has it pinned, it is
 // not used for another, and its reservation keeps all those cells and versions.
@@ -67,8 +67,8 @@ class alignas(kCacheLine) Record : public Reservation {
   // One of the thread's own that nobody has pinned.
   static Record& open_for(Transaction& tx);
 
-  Phase phase() const { return phase_.load(); }
-  bool advance(Phase from, Phase to) { return phase_.compare_exchange_strong(from, to); }
+  Progress progress() const { return progress_.load(); }
+  bool advance(Progress from, Progress to) { return progress_.compare_exchange_strong(from, to); }
 
   std::span<Locator*> opened() const { return {locators_.begin(), opened_}; }
   Locator& add(Cell& cell, tm_version* version);
@@ -81,14 +81,14 @@ class alignas(kCacheLine) Record : public Reservation {
   Transaction& thread;
 
  private:
-  std::atomic<Phase> phase_{Phase::aborted};
+  std::atomic<Progress> progress_{Progress::aborted};
   Log<Locator*> locators_;
   size_t opened_ = 0;
   Record* next_own_ = nullptr;
 };
 
 inline tm_version* Locator::value() const {
-  return owner->phase() == Phase::committed ? fresh : old;
+  return owner->progress() == Progress::committed ? fresh : old;
 }
 
 // The cell's version, or what meet(locator) makes of an owned one. That must not roll back.

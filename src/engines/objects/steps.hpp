@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-#include "engines/objects/courtesy.hpp"
+#include "engines/objects/priority.hpp"
 #include "engines/objects/record.hpp"
 #include "engines/parts/value_validation.hpp"
 #include "runtime/for_engines.hpp"
@@ -30,7 +30,7 @@ class ObjectSteps {
     if (commits != own.valid_at && !are_all_valid(own)) return false;
     own.valid_at = commits;
     own.failure = Cause::killed;
-    return own.record->phase() == Phase::active;
+    return own.record->progress() == Progress::active;
   }
 
   static bool are_all_valid(Opener& own) {
@@ -102,7 +102,7 @@ class ObjectSteps {
   static constexpr Access kAccess = access_of<read, write>();
 
   static void begin(Transaction& tx) {
-    courtesy::give_or_ask(tx);
+    priority::wait_or_claim(tx);
     Opener& own = openers.of(tx);
     own.record = &Record::open_for(tx);
     own.valid_at = object_commits.load();
@@ -139,13 +139,13 @@ class ObjectSteps {
       restart(tx, own.failure);
     }
     close(own);
-    courtesy::end();
+    priority::give_up();
   }
 
   static void rollback(Transaction& tx) {
     Opener* own = openers.find(tx);
     if (own == nullptr || own->record == nullptr) return;
-    own->record->advance(Phase::active, Phase::aborted);
+    own->record->advance(Progress::active, Progress::aborted);
     own->record->release_all();
     close(*own);
   }

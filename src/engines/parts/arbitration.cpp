@@ -13,18 +13,18 @@ Strategy strategy() {
 }  // namespace
 
 Decision consult_manager(Transaction& tx, const Transaction& owner, uint64_t pauses) {
-  const Contender& self = tx.presence.contender;
+  const Contender& self = tx.shared.contender;
   const Conflict conflict{self.credentials(tx.number),
-                          owner.presence.contender.credentials(owner.number), pauses};
+                          owner.shared.contender.credentials(owner.number), pauses};
   return self.manager().decide(conflict, tx.random);
 }
 
 void begin_contending(Transaction& tx) {
-  tx.presence.contender.begin(strategy(), tx.conflicts, tx.random);
+  tx.shared.contender.begin(strategy(), tx.conflicts, tx.random);
 }
 
 void note_lock_taken(Transaction& tx, size_t locks) {
-  tx.presence.contender.took_lock(strategy(), locks, tx.random);
+  tx.shared.contender.took_lock(strategy(), locks, tx.random);
 }
 
 void arbitrate(Transaction& tx, uint64_t* stripe, LockWord seen) {

@@ -16,9 +16,9 @@ Decision consult_manager(Transaction& tx, const Transaction& owner, uint64_t pau
 
 // Follows the managers until is_released(), or the end of the holder's attempt, unless it restarts.
 void arbitrate_with(Transaction& tx, Transaction& holder, uint64_t* stripe, auto is_released) {
-  const Rival owner = present_attempt_of(holder);
+  const Enemy owner = present_attempt_of(holder);
   for (uint64_t pauses = 0; !is_released(); ++pauses) {
-    const Status status = holder.presence.status();
+    const Status status = holder.shared.status();
     if (!status.continues(owner.attempt)) return;
     const Decision decision = consult_manager(tx, holder, pauses);
     if (decision.verdict != Verdict::wait || tx.sequencer != nullptr || status.is_parked()) {
@@ -28,8 +28,8 @@ void arbitrate_with(Transaction& tx, Transaction& holder, uint64_t* stripe, auto
       return;
     }
     // Those who wait for this transaction are woken, since its waiting may change their verdict.
-    tx.presence.contender.start_waiting();
-    tx.presence.changed.notify_all();
+    tx.shared.contender.start_waiting();
+    tx.shared.changed.notify_all();
     if (decision.pause_ns != 0) {
       delay_ns(decision.pause_ns);
       give_up_if_awaited(tx, owner);
@@ -38,7 +38,7 @@ void arbitrate_with(Transaction& tx, Transaction& holder, uint64_t* stripe, auto
         return is_released() || consult_manager(tx, holder, 0).verdict != Verdict::wait;
       });
     }
-    tx.presence.contender.stop_waiting();
+    tx.shared.contender.stop_waiting();
     restart_if_killed(tx);
   }
 }

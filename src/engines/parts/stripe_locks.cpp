@@ -5,10 +5,10 @@
 namespace libtm::core {
 namespace {
 
-Rival owner_of(LockWord word) { return present_attempt_of(registry.by_number(word.owner())); }
+Enemy owner_of(LockWord word) { return present_attempt_of(registry.by_number(word.owner())); }
 
 // The attempt matters too: the owner may roll back and take the lock again with the same word.
-void wait_for(Transaction& tx, const Rival& owner, uint64_t* stripe, LockWord seen) {
+void wait_for(Transaction& tx, const Enemy& owner, uint64_t* stripe, LockWord seen) {
   if (!outwait_unless_killed(tx, owner, [&] { return LockWord::at(stripe) != seen; })) {
     restart(tx, Cause::killed);
   }
@@ -46,18 +46,18 @@ void wait_for_release(Transaction& tx, uint64_t* stripe, LockWord seen) {
   wait_for(tx, owner_of(seen), stripe, seen);
 }
 
-void enforce(Transaction& tx, const Rival& owner, const uint64_t* stripe, Verdict verdict) {
+void enforce(Transaction& tx, const Enemy& owner, const uint64_t* stripe, Verdict verdict) {
   if (tx.sequencer != nullptr) {
     verdict = try_take_turn(tx) ? Verdict::abort_owner : Verdict::abort_self;
   } else if (owner.attempt.is_parked()) {
     verdict = Verdict::abort_owner;
   }
   if (verdict == Verdict::abort_self) give_way_to(tx, owner, stripe);
-  if (verdict == Verdict::abort_owner) kill_rival(tx, *owner.tx, stripe);
+  if (verdict == Verdict::abort_owner) kill_enemy(tx, *owner.tx, stripe);
 }
 
 void settle(Transaction& tx, uint64_t* stripe, LockWord seen, Verdict verdict) {
-  const Rival owner = owner_of(seen);
+  const Enemy owner = owner_of(seen);
   if (LockWord::at(stripe) != seen) return;
   enforce(tx, owner, stripe, verdict);
   wait_for(tx, owner, stripe, seen);
@@ -76,7 +76,7 @@ void unlock_unchanged(Transaction& tx, size_t first) {
     uint64_t* stripe = tx.stripes_owned.pop();
     LockWord::at(stripe).released().publish(stripe);
   }
-  tx.presence.changed.notify_all();
+  tx.shared.changed.notify_all();
 }
 
 }  // namespace libtm::core

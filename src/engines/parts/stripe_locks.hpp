@@ -23,7 +23,7 @@ void wait_for_release(Transaction& tx, uint64_t* stripe, LockWord seen);
 
 // Acts on a verdict, after overruling it where an order requires: a transaction that holds its
 // turn always wins, and one that still needs its turn always loses.
-void enforce(Transaction& tx, const Rival& owner, const uint64_t* stripe, Verdict verdict);
+void enforce(Transaction& tx, const Enemy& owner, const uint64_t* stripe, Verdict verdict);
 
 // The same, and then it waits for the release.
 void settle(Transaction& tx, uint64_t* stripe, LockWord seen, Verdict verdict);

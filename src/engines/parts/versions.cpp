@@ -24,7 +24,7 @@ void Versions::wrap_around(Transaction& tx) {
   const Engine* const engine = chosen_engine.load();
   tx.snapshot = 0;
   if (now() < settings.clock_limit) return;  // another thread has done it, or the engine is new
-  gate.step_away(tx.presence, [&] {
+  gate.step_away(tx.shared, [&] {
     const Unnoticed unnoticed;
     gate.close();
     if (now() >= settings.clock_limit) {

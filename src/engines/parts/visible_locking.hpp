@@ -94,9 +94,9 @@ class VisibleLocking {
 
   // Reducers wait for each other in turn. Anything else, or being overtaken often, is a conflict.
   static void lock_pending(Transaction& tx) {
-    constexpr unsigned kMostRounds = 1000;
+    constexpr unsigned kMostTries = 1000;
     Obstacle obstacle = Obstacle::reducer;
-    for (unsigned round = 0; round < kMostRounds && obstacle == Obstacle::reducer; ++round) {
+    for (unsigned tries = 0; tries < kMostTries && obstacle == Obstacle::reducer; ++tries) {
       obstacle = try_lock_reductions(tx);
     }
     if (obstacle == Obstacle::none) return;

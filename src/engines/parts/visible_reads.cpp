@@ -55,10 +55,10 @@ void yield_to_readers(Transaction& tx) {
   if (tx.sequencer != nullptr) return;  // it holds the turn, so the order has decided
   show_writes(tx);
   Casualties casualties(shown.find(tx)->effort());
-  Rival last_reader;
+  Enemy last_reader;
   const uint64_t* contested = nullptr;
   for (Transaction& other : registry.threads()) {
-    const Rival reader = present_attempt_of(other);
+    const Enemy reader = present_attempt_of(other);
     const Shown* theirs = shown.find(other);
     if (&other == &tx || theirs == nullptr || reader.attempt.activity() != Activity::running)
       continue;

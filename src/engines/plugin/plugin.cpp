@@ -114,7 +114,6 @@ constexpr Engine kPluginEngine{
     .rollback = rollback,
     .forget = forget,
     .may_dirty_memory = true,
-    .may_read_old_values = true,
 };
 
 // ---- Checks ----

@@ -88,7 +88,7 @@ void invalidate_readers(Transaction& tx) {
     if (updated.empty()) {
       for_each_updated_address(tx, [&](const void* address) { updated.insert(address); });
     }
-    if (updated.intersects(theirs->reads, intersection)) other.presence.alarm.raise();
+    if (updated.intersects(theirs->reads, intersection)) other.shared.alarm.raise();
   }
   updated.clear();
 }
@@ -106,7 +106,7 @@ void begin(Transaction& tx) {
 
 // An alarm that reaches a transaction with no reads was meant for an earlier attempt.
 bool is_invalidated(Transaction& tx) {
-  return tx.presence.alarm.is_raised() && !filters.find(tx)->reads.empty();
+  return tx.shared.alarm.is_raised() && !filters.find(tx)->reads.empty();
 }
 
 void commit_read_only(Transaction& tx) {

@@ -35,7 +35,7 @@ void evict_those_in_the_way_of(const Transaction& writer) {
   for (Transaction* other : admitted) {
     const Declaration* own = declaration_of(writer);
     if (own == nullptr || own->conflicts_with(*declarations.find(*other))) {
-      kill_rival(writer, *other, nullptr);
+      kill_enemy(writer, *other, nullptr);
     }
   }
 }

@@ -73,7 +73,7 @@ constexpr Access kReading =
 
 bool has_turn_at_begin(Transaction& tx) {
   if (tx.sequencer != nullptr) return try_take_turn(tx);
-  return deserves_guarantee(tx) || !registry.has_company();
+  return deserves_guarantee(tx) || !registry.has_other_threads();
 }
 
 // One that has been evicted runs again as any other does.
@@ -88,7 +88,7 @@ bool has_turn_at_begin(Transaction& tx) {
 
 [[gnu::noinline]] void commit_admitted(Transaction& tx) {
   versions.writer().lock();
-  const bool is_evicted = tx.presence.alarm.is_raised();
+  const bool is_evicted = tx.shared.alarm.is_raised();
   if (!is_evicted) {
     declared::discharge(tx);
     tx.snapshot = versions.now();
@@ -159,6 +159,7 @@ extern constinit const Engine kTpoEngine{
     .begin = begin,
     .commit = commit,
     .rollback = rollback,
+    .reads_are_current = [](Transaction& tx) { return !is_admitted(tx) && reads_are_valid(tx); },
     .prefers_round = true,
 };
 

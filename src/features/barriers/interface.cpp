@@ -51,7 +51,7 @@ uint64_t arrive_in_order(Phases& phases) {
   tx->ticket.has_position = false;
   standing_order.round.take_turn(tx->ticket, never_raised);
   const uint64_t phase = phases.arrive();
-  standing_order.round.sit_out_until(phases, phase, tx->ticket.self);
+  standing_order.round.skip_until(phases, phase, tx->ticket.self);
   return phase;
 }
 
@@ -107,8 +107,6 @@ void tmbarrier() { pass(program_phases); }
 void tm_barrier_spec(long depth, void* frame_end) {
   pass_early(program_phases, depth, __builtin_dwarf_cfa(), frame_end);
 }
-
-void tm_barrier_sync() { require_outside("TM_BARRIER_SYNC"); }
 
 // A recycled one goes on from its phase, so a thread that is slow to wake still finds its own
 // passed.

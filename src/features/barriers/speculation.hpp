@@ -8,7 +8,7 @@
 
 #include <cstdint>
 
-#include "features/barriers/shadow.hpp"
+#include "features/barriers/write_buffer.hpp"
 #include "order/lookahead.hpp"
 #include "order/phases.hpp"
 #include "platform/cpu/saved_frames.hpp"
@@ -38,30 +38,23 @@ class Speculation final : public Sequencer {
     return phases_->wait_for(phase_, alarm);
   }
   void pass_turn(Ticket& ticket) override;
-  bool is_provisional() const override { return true; }
+  bool try_enclose() override;
+  void enclosed_has_ended() override;
+  // Waits for the barrier first. It may go back to that.
+  void commit_enclosed() override;
+  void enclosing_has_failed(Failure failure) override;
   uint64_t transactions_in_turn() const override { return ended_; }
   bool should_retry(Failure failure) override;
 
  private:
   static const Hooks kHooks;
 
-  // Outside a transaction: waits for the barrier and commits. It may go back to the barrier.
-  void finish();
-  void begin_inner();
-  void end_inner();
-  // Returns if the transaction must now restart as any other.
-  void after_rollback(Cause cause);
-
   bool has_barrier_opened() const { return phases_->has_reached(phase_); }
   void arrive_early(Phases& phases, uint64_t phase, uint64_t depth);
-  bool open(bool needs_hardware);
-  void cover_frames();
-  bool begin_first();
-  void begin_next();
-  void step_between();
+  bool open(unsigned flags, bool needs_hardware);
+  bool try_enclose_first();
   bool is_at_limit() const;
   void commit(Event path);
-  void forget_attempt();
   void wait_and_stop();
   bool tracks_plain_accesses() const;
 
@@ -73,11 +66,10 @@ class Speculation final : public Sequencer {
 
   bool has_frames_ = false;  // a rollback goes to the barrier, not to the transaction's begin
   bool can_return_ = true;   // the thread's stack has not unwound
-  unsigned outer_flags_ = 0;
   uintptr_t frame_begin_ = 0;
   Event path_ = Event::commits_spec_normal;
   Lookahead lookahead_;
-  Shadow shadow_;
+  WriteBuffer buffer_;
   SavedFrames frames_;
 };
 

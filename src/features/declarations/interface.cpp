@@ -59,13 +59,16 @@ constexpr Hooks kHooks{
         [](Transaction& tx) {
           if (declaration_of(tx) == nullptr) return;
           own_blocks.find(tx)->clear();
-          tx.flags |= Transaction::kHasChores;
+          tx.flags |= Transaction::kHasCommitWork;
           wrap_accesses(tx, rank::declarations);
         },
     .wrap = [](Transaction& /*tx*/, const Access& next) -> Access {
       return {next.paths & TM_PATH_LOCAL_WRITE, read, write, reduce};
     },
-    .cancelled = forget_declaration,
+    .after_rollback =
+        [](Transaction& tx, Cause cause) {
+          if (cause == Cause::cancel) forget_declaration(tx);
+        },
     .committed = forget_declaration,
 };
 

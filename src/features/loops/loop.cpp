@@ -24,7 +24,7 @@ void call_bodies(const tm_chunk* given) {
   const Run& run = *static_cast<const Run*>(given);
   Transaction& tx = Transaction::from(tm_current);
   // A loop inside a chunk stops with that chunk.
-  const bool may_be_ahead = tx.ticket.loop != nullptr && tx.state == State::concurrent;
+  const bool may_be_ahead = tx.ticket.acting_for != nullptr && tx.state == State::concurrent;
   const uint64_t position = may_be_ahead ? tx.ticket.position : 0;
   const auto body = run.loop.body;
   void* const context = run.loop.context;
@@ -38,7 +38,7 @@ void call_bodies(const tm_chunk* given) {
       if (breaks != breaks_before) return;
       if (ending.precedes(position)) restart(tx, Cause::killed);  // which waits for the turn
     } while (i != last);
-  } while (i - first != run.count && (tx.flags & Transaction::kRounds) == 0);
+  } while (i - first != run.count && (tx.flags & Transaction::kHasFloatReductions) == 0);
   run.count = i - first;
 }
 
@@ -47,7 +47,7 @@ bool call_bodies_in_scope(Transaction& tx, Run& run) {
   Scope scope = new_scope(*run.loop.around, static_cast<tm_chunk*>(&run));
   const bool has_returned = run_body(tx, scope);
   innermost_scope = scope.outer;
-  if (scope.is_cancelled && !tx.is_diverted()) tm_cancel();
+  if (scope.is_cancelled && !tx.is_redirected()) tm_cancel();
   return has_returned;
 }
 

@@ -1,9 +1,10 @@
 #include "features/loops/schedule.hpp"
+#include "engines/engines.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "contention/pilot.hpp"
+#include "contention/speculation_tuner.hpp"
 #include "features/loops/stride.hpp"
 #include "features/pool/chunk_cost.hpp"
 #include "features/pool/pool.hpp"
@@ -72,7 +73,8 @@ Iterated run_in_order(Transaction& tx, const Loop& loop, uint64_t first, uint64_
 // delays nobody.
 uint64_t run_on_caller(Transaction& tx, const Loop& loop, uint64_t next, Stride& stride,
                        uint64_t until_ns, size_t own_threads) {
-  const bool is_adaptive = chosen_engine.load()->is_adaptive;
+  // A named engine is there to be studied, so it is not bypassed just for speed.
+  const bool is_adaptive = chosen_engine.load()->start == kAutoEngine.start;
   bool is_long = loop.may_join_chunks && stride.iterations() > loop.chunk;
   for (uint64_t turn = 1, now = now_ns(); next != loop.iterations && now < until_ns; ++turn) {
     const bool closes_gate = is_long && is_adaptive && registry.registered() <= own_threads;
@@ -155,8 +157,8 @@ bool iterate_over(Transaction& tx, const Loop& loop, const Share& share) {
 
 void run_ahead(Transaction& tx, ParallelRun& run, Share& share, bool is_timed) {
   fixed_chunk_cost_ns = 0;
-  tx.ticket.loop = &pool_positions;
-  tx.ticket.caller = &run.caller;
+  tx.ticket.chosen_order = &pool_positions;
+  tx.ticket.acting_for = &run.caller;
   const bool has_rerun =
       tm_begin(&tx, TM_FLAG_ORDERED, share.position, run.loop.site) == TM_RESTARTED;
   const uint64_t began = is_timed ? now_ns() : 0;
@@ -170,7 +172,7 @@ void run_ahead(Transaction& tx, ParallelRun& run, Share& share, bool is_timed) {
   }
   share.ns = is_timed ? now_ns() - began + 1 : 0;
   share.has_rerun = has_rerun;
-  share.reduces_floats = (tx.flags & Transaction::kRounds) != 0;
+  share.reduces_floats = (tx.flags & Transaction::kHasFloatReductions) != 0;
   end(tx);
 }
 

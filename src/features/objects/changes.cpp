@@ -41,13 +41,13 @@ int tm_is_own_version(const tm_version* version) {
   const Transaction& tx = Transaction::from(tm_current);
   const size_t first_action = tx.savepoints.empty() ? 0 : tx.savepoints.back().first_action;
   const bool is_own = is_from_attempt(tx, *version) && version->action >= first_action;
-  return is_own && !tx.is_diverted() ? 1 : 0;
+  return is_own && !tx.is_redirected() ? 1 : 0;
 }
 
 int tm_prepare_change(tm_version* version) {
   Transaction& tx = Transaction::from(tm_current);
   if (tm_is_own_version(version) != 0) return TM_CHANGE_IN_PLACE;
-  if (!is_from_attempt(tx, *version) || tx.is_diverted()) return TM_CHANGE_COPY;
+  if (!is_from_attempt(tx, *version) || tx.is_redirected()) return TM_CHANGE_COPY;
   if ((tx.flags & Transaction::kKeepsBackups) != 0 || tx.is_irrevocable())
     return TM_CHANGE_AFTER_BACKUP;
   add_action(tx, {Action::Kind::changed_in_place, version, nullptr, version->action});

@@ -12,7 +12,7 @@ namespace {
 
 // Never 0, and never the same for two attempts.
 uint64_t mark_of(const Transaction& tx) {
-  return tx.presence.status().attempts() * (kMaxThreads + 1) + tx.number;
+  return tx.shared.status().attempts() * (kMaxThreads + 1) + tx.number;
 }
 
 // A constructor may run before the library's.
@@ -34,7 +34,7 @@ tm_version* latest_in(Transaction& tx, Cell& cell) {
   tm_version* const version = TM_READ_BY_(&tx, word_in(cell));
   // Such a read has bypassed the engine.
   const bool is_raw =
-      tx.is_diverted() && tx.discarded_writes.find(bits_of(&cell.latest)) == nullptr;
+      tx.is_redirected() && tx.discarded_writes.find(bits_of(&cell.latest)) == nullptr;
   return is_raw ? peek(cell) : version;
 }
 
@@ -93,7 +93,7 @@ tm_version* tm_version_in(tm_version* const* slot) {
   for (;;) {
     tm_version* const version = latest_in(tx, cell_in(slot));
     if (try_use(tx, *version)) return version;
-    if (!tx.is_diverted()) restart(tx, Cause::read_conflict);
+    if (!tx.is_redirected()) restart(tx, Cause::read_conflict);
   }
 }
 

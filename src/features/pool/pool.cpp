@@ -73,7 +73,7 @@ bool Pool::try_start_helper() {
     return false;
   }
   // It inherits our mask. If that is one CPU, it could not move itself until we gave the CPU up.
-  pthread_setaffinity_np(thread, sizeof(cpu_set_t), &initial_affinity());
+  unpin_own_thread(thread);
   pthread_detach(thread);
   ++started_;
   return true;

@@ -27,7 +27,7 @@ const Access& behind(tm_thread* self) { return Transaction::from(self).behind[ra
 
 void ask_for_review(Transaction& tx) {
   attempt.asks_for_review = true;
-  tx.flags |= Transaction::kHasChores;
+  tx.flags |= Transaction::kHasCommitWork;
 }
 
 // Calls visit(split, element) for each split element that the bytes touch, once the attempt may.
@@ -114,13 +114,13 @@ Access wrap(Transaction& tx, const Access& next) {
 
 void attempt_started(Transaction& tx) {
   constexpr uint64_t kAttemptsPerLook = 16;
-  if (split_table.is_any_resting() && tx.presence.status().attempts() % kAttemptsPerLook == 0 &&
+  if (split_table.is_any_resting() && tx.shared.status().attempts() % kAttemptsPerLook == 0 &&
       split_table.is_any_due_to_wake(now_ns())) {
     ask_for_review(tx);
   }
   if (is_hidden_from_tsan()) {
     show_acquire(&split_index.changes_token);
-    tx.flags |= Transaction::kHasChores;
+    tx.flags |= Transaction::kHasCommitWork;
   }
   if (!split_table.is_any_awake()) return;
   attempt.has_gathered = false;
@@ -135,7 +135,7 @@ void end_attempt(Transaction& tx) {
   if (HasCommitted) let_lone_reductions_go_on(tx);
 }
 
-void before_restart(Transaction& tx, Cause cause) {
+void after_rollback(Transaction& tx, Cause cause) {
   let_lone_reductions_go_on(tx);
   if (cause == Cause::split) await_lone_reductions(tx);
 }
@@ -156,8 +156,7 @@ constinit const Hooks kSplitHooks{
     .wrap = wrap,
     .try_reduce_alone = try_reduce_alone,
     .before_rollback = [](Transaction& tx, Cause /*cause*/) { end_attempt<false>(tx); },
-    .before_restart = before_restart,
-    .cancelled = let_lone_reductions_go_on,
+    .after_rollback = after_rollback,
     .committed = end_attempt<true>,
     .after_commit =
         [](Transaction& tx) {

@@ -89,7 +89,7 @@ void stop_free_reducers() {
   gate.fence_everyone();
   for (Transaction* other : registry.all()) {
     wait_until(
-        other->presence.changed, [&] { return std::atomic_ref(other->is_reducing).load() == 0; },
+        other->shared.changed, [&] { return std::atomic_ref(other->is_reducing).load() == 0; },
         [&] {
           warn(
               "stalled waiting for thread %d to finish a TM_RDX; look for a thread that is stopped",

@@ -14,7 +14,7 @@ void split(const char* macro, void* array, size_t count, Reduction by, bool is_e
   if (!by.is_valid()) {
     misuse(
         "%s has no such operator for this type; use TM_ADD, TM_MUL, TM_MIN or TM_MAX, or on "
-        "integers TM_AND, TM_OR or TM_XOR",
+        "integers TM_AND, TM_OR or TM_XOR; on complex numbers only TM_ADD",
         macro);
   }
   if (count > kMostBytes / by.size()) {

@@ -60,9 +60,9 @@ void Reducer::start_attempt(Transaction& tx) {
   // Another attempt may run alone as soon as one in hardware has committed, too soon for its
   // copies.
   const bool may_be_tentative =
-      tx.ticket.loop != nullptr && tx.state == State::concurrent && tx.hardware == nullptr;
+      tx.ticket.acting_for != nullptr && tx.state == State::concurrent && tx.hardware == nullptr;
   if (may_be_tentative) {
-    tx.flags |= Transaction::kHasChores;
+    tx.flags |= Transaction::kHasCommitWork;
     chunk_began_ns_ = now_ns();
     is_tentative_ = last_chunk_ns_ >= kShortestTentativeNs + 2 * copying_ns();
     if (is_tentative_) publish_list(tx);

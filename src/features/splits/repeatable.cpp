@@ -79,7 +79,7 @@ void hold_back_lone_reductions(Transaction& tx) {
   split_index.mutex.lock();
   holds_mutex = true;
   tx.ticket.sees_lone_reductions = may_skip_turns();
-  tx.flags |= Transaction::kHasChores;
+  tx.flags |= Transaction::kHasCommitWork;
 }
 
 void let_lone_reductions_go_on(Transaction& tx) {

@@ -34,8 +34,13 @@ void tm_run_scope(const tm_body* body, void* context, unsigned flags, uint64_t p
     return;
   }
   scope.exceptions = exceptions;
-  if (!run_body(tx, scope) && !tx.is_diverted() && (scope.is_cancelled || can_cancel(tx)))
+  if (!run_body(tx, scope) && !tx.is_redirected() && (scope.is_cancelled || can_cancel(tx)))
     cancel(tx);
   end(tx);
   innermost_scope = outer;
+}
+
+void tm_refuse_thread_exit() {
+  misuse("a thread exited inside the transaction that began at %s; return from its body first",
+         Transaction::from(tm_current).site);
 }

@@ -51,7 +51,7 @@ void leave_scopes(Transaction& tx, Cause cause, const Access* rerun_with) {
     pending = {cause, rerun_with};
     undo_writes(tx);  // now, since a destructor may free what was written
     tx.changes.clear();
-    divert(tx, kDoomedAccess);
+    redirect(tx, kDoomedAccess);
   }
   continue_rollback(tx);
 }
@@ -61,7 +61,8 @@ void leave_scopes(Transaction& tx, Cause cause, const Access* rerun_with) {
 constinit const Hooks kUnwindingHooks{
     .rank = rank::unwinding,
     .intercept = leave_scopes,
-    // An action's transactions are not nested in the scope.
+    // The transactions of actions and destructors are not nested in the scope.
+    .before_rollback = [](Transaction& /*tx*/, Cause /*cause*/) { innermost_scope = nullptr; },
     .after_commit = [](Transaction& /*tx*/) { innermost_scope = nullptr; },
 };
 
@@ -81,7 +82,7 @@ void continue_rollback(Transaction& tx) {
 }
 
 void settle_body(Transaction& tx, Scope& scope, int outcome) {
-  if (outcome == TM_BODY_RETURNED && !tx.is_diverted() && !scope.is_cancelled) {
+  if (outcome == TM_BODY_RETURNED && !tx.is_redirected() && !scope.is_cancelled) {
     misuse(
         "libtm::parallel_for or libtm::atomically returned inside a TM_BEGIN of its own; end that "
         "with TM_END first");
@@ -89,7 +90,7 @@ void settle_body(Transaction& tx, Scope& scope, int outcome) {
   // An exception may have skipped the ends of transactions that the body began with macros.
   while (tx.savepoints.size() > scope.savepoints) close_savepoint(tx);
   tx.depth = scope.depth;
-  if (tx.is_diverted()) {
+  if (tx.is_redirected()) {
     // A destructor that runs a transaction while it unwinds cannot take a second exception.
     if (is_discarding(tx)) return;
     if (outcome != TM_BODY_UNWOUND && scope.outer != nullptr && scope.is_unwinding()) return;
@@ -98,12 +99,13 @@ void settle_body(Transaction& tx, Scope& scope, int outcome) {
   if (scope.is_cancelled) scope.body->discard(scope.context);
 }
 
-void libtm_private_forbid_unwinding(uint64_t depth) {
+// These two are declared in api/foreign.hpp.
+extern "C" TM_API void libtm_private_forbid_unwinding(uint64_t depth) {
   Scope* scope = innermost_scope;
   if (scope != nullptr && scope->nothrow_depth == 0) scope->nothrow_depth = depth;
 }
 
-void libtm_private_allow_unwinding(uint64_t depth) {
+extern "C" TM_API void libtm_private_allow_unwinding(uint64_t depth) {
   Scope* scope = innermost_scope;
   if (scope != nullptr && scope->nothrow_depth == depth) scope->nothrow_depth = 0;
 }

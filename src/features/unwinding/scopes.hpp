@@ -54,14 +54,10 @@ void settle_body(Transaction& tx, Scope& scope, int outcome);
   const int outcome = scope.body->attempt(scope.context);
   scope.is_running = false;
   const bool has_returned = outcome == TM_BODY_RETURNED && !scope.is_cancelled;
-  if (!has_returned || tx.is_diverted() || tx.depth != scope.depth) [[unlikely]] {
+  if (!has_returned || tx.is_redirected() || tx.depth != scope.depth) [[unlikely]] {
     settle_body(tx, scope, outcome);
   }
   return has_returned;
 }
-
-// For the adapter of GCC's interface: no exception may cross the transaction at that depth.
-extern "C" TM_API void libtm_private_forbid_unwinding(uint64_t depth);
-extern "C" TM_API void libtm_private_allow_unwinding(uint64_t depth);
 
 }  // namespace libtm::core

@@ -11,6 +11,7 @@
 #include "features/waiting/wait_state.hpp"
 #include "features/waiting/watch_period.hpp"
 #include "order/standing_order.hpp"
+#include "runtime/core/cancel.hpp"
 #include "runtime/core/checks.hpp"
 #include "runtime/memory/reclamation.hpp"
 #include "runtime/ordering/membership.hpp"
@@ -52,7 +53,7 @@ void prepare_to_watch(Transaction& tx, const WaitState& own) {
   watch_period.check_earlier_attempts();
   // In the round, polling would let timing decide the order. Its members wait for each other
   // anyway.
-  const bool is_in_round = tx.sequencer != nullptr && tx.ticket.member().seat != Member::kNone;
+  const bool is_in_round = tx.sequencer != nullptr && tx.ticket.member().slot != Member::kNone;
   while (is_in_round && watch_period.has_earlier_attempts() && now_ns() < own.deadline_ns) {
     delay_ns(watch_period.polling_interval_ns());
     watch_period.check_earlier_attempts();
@@ -81,6 +82,14 @@ void before_rollback(Transaction& tx, Cause cause) {
   own->may_change_anything = false;
   if (cause == Cause::cancel) own->wants_to_watch = false;
   if (cause != Cause::retry) forget_attempt(*own);
+}
+
+void after_rollback(Transaction& tx, Cause cause) {
+  WaitState* own = wait_states.find(tx);
+  if (own != nullptr && cause == Cause::cancel) watches.wake_successor_of(own->watcher);
+  if (cause != Cause::retry) return;
+  wait_for_change(tx, *own);
+  forget_attempt(*own);
 }
 
 void after_commit(Transaction& tx) {
@@ -112,7 +121,7 @@ constexpr Hooks kHooks{
         [](Transaction& tx) {
           if (!watch_period.is_on()) return;
           if (WaitState* own = wait_states.try_of(tx)) return own->start_attempt(tx);
-          tx.flags |= Transaction::kHasChores;  // its commit wakes everyone
+          tx.flags |= Transaction::kHasCommitWork;  // its commit wakes everyone
         },
     .wrap = [](Transaction& tx,
                const Access& next) { return wait_states.find(tx)->wrap(tx, next); },
@@ -121,16 +130,7 @@ constexpr Hooks kHooks{
           return watch_period.has_watchers() && watches.has_any_within(begin, bytes);
         },
     .before_rollback = before_rollback,
-    .before_restart =
-        [](Transaction& tx, Cause cause) {
-          if (cause != Cause::retry) return;
-          wait_for_change(tx, *wait_states.find(tx));
-          forget_attempt(*wait_states.find(tx));
-        },
-    .cancelled =
-        [](Transaction& tx) {
-          if (WaitState* own = wait_states.find(tx)) watches.wake_successor_of(own->watcher);
-        },
+    .after_rollback = after_rollback,
     // A woken thread must be back in the round before the turn can reach it.
     .passing_turn =
         [](Transaction& tx) {
@@ -143,7 +143,7 @@ constexpr Hooks kHooks{
 WaitState& wait_state_of(Transaction& tx) {
   attach(kHooks);
   WaitState& own = wait_states.of(tx);
-  tx.flags |= Transaction::kHasChores;
+  tx.flags |= Transaction::kHasCommitWork;
   return own;
 }
 
@@ -155,15 +155,16 @@ void check_may_leave_branch() {
 }
 
 [[noreturn]] void retry(Transaction& tx, uint64_t deadline_ns) {
-  if ((tx.flags & Transaction::kMayBypass) != 0) {
+  if ((tx.flags & Transaction::kMayRunUninstrumented) != 0) {
     misuse(
         "TM_RETRY cannot undo a -fgnu-tm block by itself; put TM_BEGIN and TM_END around the "
         "block");
   }
-  if (tx.is_diverted()) restart(tx, Cause::restart);  // it is on its way out already
+  if (tx.is_redirected()) restart(tx, Cause::restart);  // it is on its way out already
   WaitState& own = wait_state_of(tx);
   own.deadline_ns = std::min(own.deadline_ns, deadline_ns);
-  if (tx.is_irrevocable() && (own.branch == nullptr || !own.branch->was_irrevocable)) {
+  if (tx.is_irrevocable() &&
+      (own.branch == nullptr || !own.branch->was_irrevocable || !can_cancel(tx))) {
     misuse("TM_RETRY after TM_IRREVOCABLE cannot undo what has happened; retry before it");
   }
   if (own.branch != nullptr) {

@@ -57,17 +57,20 @@ void reduce(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
 void WaitState::start_attempt(Transaction& tx) {
   constexpr uint64_t kAttemptsPerLook = 256;
   if (wants_to_watch) {
-    // A hardware transaction would hide its watches.
-    if (tx.hardware != nullptr || tx.engine->may_read_old_values) restart(tx, Cause::irrevocable);
+    // A hardware transaction would hide its watches, and an engine that cannot tell whether its
+    // reads are current may give old values.
+    const bool may_read_old_values =
+        tx.state < State::alone && tx.engine->reads_are_current == nullptr;
+    if (tx.hardware != nullptr || may_read_old_values) restart(tx, Cause::irrevocable);
     is_watching = watch_period.try_join();
     has_read = false;
     may_miss_a_change = watch_period.has_earlier_attempts();
-    watcher.place_in_round.store(tx.sequencer != nullptr ? tx.ticket.member().seat : Member::kNone);
+    watcher.place_in_round.store(tx.sequencer != nullptr ? tx.ticket.member().slot : Member::kNone);
     watcher.woken.clear();
-  } else if (tx.presence.status().attempts() % kAttemptsPerLook == 0 &&
+  } else if (tx.shared.status().attempts() % kAttemptsPerLook == 0 &&
              watch_period.is_due_to_end()) {
     ends_period = true;
-    tx.flags |= Transaction::kHasChores;
+    tx.flags |= Transaction::kHasCommitWork;
   }
   wrap_accesses(tx, rank::waiting);
 }
@@ -75,7 +78,7 @@ void WaitState::start_attempt(Transaction& tx) {
 Access WaitState::wrap(Transaction& tx, const Access& next) {
   if (tx.state == State::uninstrumented) {
     may_change_anything = true;
-    tx.flags |= Transaction::kHasChores;
+    tx.flags |= Transaction::kHasCommitWork;
   }
   uint32_t paths = TM_PATH_LOCAL_WRITE | TM_PATH_SPLIT;
   if (!is_watching) paths |= TM_PATH_PLAIN_READ | TM_PATH_VERSIONED_READ;
@@ -83,7 +86,7 @@ Access WaitState::wrap(Transaction& tx, const Access& next) {
 }
 
 void WaitState::note_change(Transaction& tx, const void* address, size_t size) {
-  tx.flags |= Transaction::kHasChores;
+  tx.flags |= Transaction::kHasCommitWork;
   for_each_word(address, size, [&](uintptr_t word) {
     if (!changed.empty() && changed.back() == word) return;
     if (changed.is_full() && (changed.size() >= kMostChanges || !changed.try_make_room()))

@@ -44,9 +44,7 @@ void WatchPeriod::try_start() {
 
 void WatchPeriod::try_end() {
   needed_at_ns_.store(now_ns(), std::memory_order_relaxed);  // the next try is as far off
-  if (!gate.try_close_soon()) return;
-  if (try_turn_off()) gate.attend(-1);
-  gate.open();
+  gate.stop_attending([] { return watch_period.try_turn_off(); });
 }
 
 void WatchPeriod::check_earlier_attempts() {
@@ -54,8 +52,8 @@ void WatchPeriod::check_earlier_attempts() {
   if (epoch == kOff || epoch == kStarting || passed_epoch_.load() == epoch) return;
   if (gate.has_passed(epoch)) return passed_epoch_.store(epoch);
   // One that waits for its turn may be waiting for the caller.
-  for (Transaction* other : registry.all()) {
-    if (other->presence.epoch.load() < epoch) other->presence.evict_if_parked();
+  for (Transaction& other : registry.threads()) {
+    if (other.shared.epoch.load() < epoch) other.shared.evict_if_parked();
   }
 }
 

@@ -23,7 +23,7 @@ bool heavy_fence() {
 // To take away access to a page, the kernel interrupts each CPU that runs the process, and that
 // fences. Some CPUs need no interrupt for it, so this also waits for two ticks of the slowest
 // timer, which is thousands of times as long as a store stays in a CPU's buffer.
-void fence_by_visiting_cpus() {
+void fence_without_membarrier() {
   constexpr uint64_t kTwoTicksNs = 20'000'000;
   const Unnoticed unnoticed;
   void* page = mmap(nullptr, 1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);

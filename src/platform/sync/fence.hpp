@@ -15,6 +15,6 @@ inline void light_fence() { std::atomic_signal_fence(std::memory_order_seq_cst);
 bool heavy_fence();
 
 // The same effect without membarrier. It takes milliseconds.
-void fence_by_visiting_cpus();
+void fence_without_membarrier();
 
 }  // namespace libtm::core

@@ -7,14 +7,14 @@
 namespace libtm::core {
 
 // A running thread may overtake sleepers, which avoids a context switch per hand-over. A thread
-// that has been overtaken often reserves the next turn, so none starves.
+// that has been overtaken often claims the next turn, so none starves.
 class Mutex {
  public:
   // `name` completes "waiting for ..." in the stall message.
   constexpr explicit Mutex(const char* name) : name_(name) {}
 
-  // Relaxed: the reservation is only about fairness.
-  bool try_lock() { return !reserved_.load(std::memory_order_relaxed) && grab(); }
+  // Relaxed: the heir is only about fairness.
+  bool try_lock() { return !has_heir_.load(std::memory_order_relaxed) && grab(); }
 
   bool is_locked() const { return locked_.load(); }
 
@@ -25,7 +25,7 @@ class Mutex {
 
   void unlock() {
     locked_.store(false, std::memory_order_release);  // pairs with grab()
-    if (reserved_.load(std::memory_order_relaxed)) [[unlikely]] {
+    if (has_heir_.load(std::memory_order_relaxed)) [[unlikely]] {
       released_.notify_all();
     } else {
       released_.notify_one();
@@ -34,7 +34,7 @@ class Mutex {
 
   // In the child of a fork, where the holder and the waiters are gone.
   void reset() {
-    reserved_.store(false);
+    has_heir_.store(false);
     locked_.store(false);
   }
 
@@ -43,7 +43,7 @@ class Mutex {
   void lock_slowly();
 
   std::atomic<bool> locked_{false};
-  std::atomic<bool> reserved_{false};
+  std::atomic<bool> has_heir_{false};
   Signal released_;
   const char* name_;
 };

@@ -92,8 +92,7 @@ bool try_start_queue(Transaction& tx, void* address, uint64_t operand, unsigned 
   if (!by.is_valid() || tx.state == State::uninstrumented || (!has_lane && !by.is_floating())) {
     return reduce_at_once(&tx, address, operand, kind);
   }
-  const bool may_queue =
-      has_lane && tx.detours == 0 && tx.engine->commits_queue && !tx.is_provisional();
+  const bool may_queue = has_lane && tx.detours == 0 && tx.engine->commits_queue;
   if (may_queue && try_start_queue(tx, address, operand, kind)) return;
   if ((tx.detours & T::kPending) == 0) set_detours(tx, tx.detours | T::kPending);
   if (!has_lane) return reduce_with_mirror(tx, address, operand, by);
@@ -114,7 +113,7 @@ bool try_start_queue(Transaction& tx, void* address, uint64_t operand, unsigned 
 }  // namespace
 
 void defer_reduction(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
-  if (Reduction(kind).is_floating()) T::from(self).flags |= T::kRounds;
+  if (Reduction(kind).is_floating()) T::from(self).flags |= T::kHasFloatReductions;
   if (!try_defer_sum(T::from(self), address, operand, kind)) [[unlikely]]
     defer_anyhow(T::from(self), address, operand, kind);
 }
@@ -138,7 +137,7 @@ void set_detours(Transaction& tx, unsigned detours) {
   tx.detours = detours;
   tx.flags |= T::kOnEngine;
   if (detours == 0) return tx.expose(*tx.access);
-  if (tx.is_diverted()) return tx.expose(*tx.diversion);
+  if (tx.is_redirected()) return tx.expose(*tx.redirection);
   constexpr unsigned kBelow = (1U << kRankOfDetours) - 1;
   const Access& backend = tx.behind[kRankOfDetours] = wrapped(tx, tx.wrappers & kBelow, *tx.access);
   const Access detoured = detours == T::kWrapped ? backend : on_detour(detours, backend);

@@ -19,19 +19,19 @@ void write(Transaction& tx, void* address, uint64_t bits, size_t size) {
 constinit const Access kDiscardingAccess{0, access_of<read, write>().read,
                                          access_of<read, write>().write, reduce_at_once};
 
-void divert(Transaction& tx, const Access& to) {
-  tx.diversion = &to;
-  set_detours(tx, tx.detours | Transaction::kDiverted);
+void redirect(Transaction& tx, const Access& to) {
+  tx.redirection = &to;
+  set_detours(tx, tx.detours | Transaction::kRedirected);
 }
 
 void run_discarding(Transaction& tx, void (*call)(const Action&), const Action& action) {
   const Access entry_points = tx.exposed();
-  const Access* const diversion = tx.diversion;
+  const Access* const redirection = tx.redirection;
   const unsigned detours = tx.detours;
-  divert(tx, kDiscardingAccess);
+  redirect(tx, kDiscardingAccess);
   call(action);
   tx.detours = detours;
-  tx.diversion = diversion;
+  tx.redirection = redirection;
   tx.expose(entry_points);
   if (!is_discarding(tx)) tx.discarded_writes.clear();
 }

@@ -9,11 +9,11 @@ namespace libtm::core {
 extern const Access kDiscardingAccess;
 
 // Sends the attempt's accesses there, in place of any other detour.
-void divert(Transaction& tx, const Access& to);
+void redirect(Transaction& tx, const Access& to);
 
 // Runs call(action) on kDiscardingAccess.
 void run_discarding(Transaction& tx, void (*call)(const Action&), const Action& action);
 
-inline bool is_discarding(const Transaction& tx) { return tx.diversion == &kDiscardingAccess; }
+inline bool is_discarding(const Transaction& tx) { return tx.redirection == &kDiscardingAccess; }
 
 }  // namespace libtm::core

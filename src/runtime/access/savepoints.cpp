@@ -29,7 +29,7 @@ void revert(Transaction& tx, const Change& change) {
 }  // namespace
 
 void open_savepoint(Transaction& tx, const ReturnPoint& point) {
-  if (has_queue(tx) && !tx.is_diverted()) dissolve_queue(tx);
+  if (has_queue(tx) && !tx.is_redirected()) dissolve_queue(tx);
   append(tx.savepoints, {point, tx.depth, tx.changes.size(), tx.actions.size(), tx.undo().size(),
                          tx.is_irrevocable()});
   set_detours(tx, tx.detours | Transaction::kSavepoints);

@@ -14,7 +14,7 @@ void start_attempt_alone(Transaction& tx) {
   take_turn_while_away(tx);
   gate.close();
   if (const auto change = change_of_engine.exchange(nullptr)) change();
-  gate.enter_closed(tx.presence);
+  gate.enter_closed(tx.shared);
   tx.flags |= Transaction::kClosedGate;
   tx.shortcut.period_mask = 0;  // this may be the attempt at which the engine wanted a look
   tx.engine = &kAloneEngine;
@@ -29,7 +29,7 @@ void forget_detours(Transaction& tx) {
   tx.savepoints.clear();
   tx.changes.clear();
   tx.mirrors.clear();
-  tx.diversion = nullptr;
+  tx.redirection = nullptr;
 }
 
 void release_logs(Transaction& tx) {

@@ -21,8 +21,8 @@ void start_attempt_alone(Transaction& tx);
 }
 
 [[gnu::always_inline]] inline void start_attempt(Transaction& tx) {
-  tx.presence.alarm.clear();
-  if (!gate.enter(tx.presence)) [[unlikely]]
+  tx.shared.alarm.clear();
+  if (!gate.enter(tx.shared)) [[unlikely]]
     return start_attempt_alone(tx);
   tx.become(State::starting);
   tx.flags |= Transaction::kOnEngine;
@@ -50,7 +50,7 @@ void forget_detours(Transaction& tx);
 }
 
 inline void leave_gate(Transaction& tx) {
-  Gate::leave(tx.presence);
+  Gate::leave(tx.shared);
   if ((tx.flags & Transaction::kClosedGate) != 0) gate.open();
 }
 

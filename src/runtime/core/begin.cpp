@@ -18,8 +18,7 @@ namespace {
 }
 
 [[gnu::noinline]] int begin_unusually(Transaction& tx, uint64_t position) {
-  call_hooks<&Hooks::begin>(tx);
-  if (tx.state != State::idle) return TM_STARTED;
+  if (tx.standing_sequencer != nullptr && tx.standing_sequencer->try_enclose()) return TM_STARTED;
   if ((tx.flags & TM_FLAG_ORDERED) != 0 || tx.standing_sequencer != nullptr)
     join_sequencer(tx, position);
   (tx.flags & Transaction::kClosedGate) != 0 ? start_attempt_alone(tx) : start_attempt(tx);

@@ -40,7 +40,7 @@ void cancel(Transaction& tx) {
   }
   if (is_outermost) {
     roll_back(tx, Cause::cancel);
-    call_hooks<&Hooks::cancelled>(tx);
+    call_hooks<&Hooks::after_rollback>(tx, Cause::cancel);
     tx.conflicts = 0;
     become_idle(tx);
     destroy_leftovers_aside(tx, unregistered_thread);

@@ -16,7 +16,7 @@ inline Transaction& require_inside(const char* macro) {
 inline void commit_postponed() {
   Transaction& tx = Transaction::from(tm_current);
   if (tx.standing_sequencer != nullptr && tx.depth == 0) [[unlikely]]
-    call_hooks<&Hooks::commit_postponed>(tx);
+    tx.standing_sequencer->commit_enclosed();
 }
 
 inline void require_outside(const char* macro) {

@@ -14,7 +14,8 @@ namespace {
 
 [[gnu::noinline]] void end_nested(Transaction& tx) {
   if (!tx.savepoints.empty() && tx.savepoints.back().depth == tx.depth) close_savepoint(tx);
-  if (--tx.depth == 1 && tx.sequencer != nullptr) call_hooks<&Hooks::end_inner>(tx);
+  if (--tx.depth == 1 && tx.is_enclosing() && !tx.is_redirected())
+    tx.sequencer->enclosed_has_ended();
 }
 
 void pass_turn(Transaction& tx) {
@@ -25,7 +26,7 @@ void pass_turn(Transaction& tx) {
 
 [[gnu::noinline]] void finish_long_end(Transaction& tx) {
   if (tx.sequencer != nullptr) pass_turn(tx);  // inside the gate, which a fork waits for
-  if ((tx.flags & Transaction::kHasChores) != 0) call_hooks<&Hooks::committed>(tx);
+  if ((tx.flags & Transaction::kHasCommitWork) != 0) call_hooks<&Hooks::committed>(tx);
   leave_gate(tx);
   unpin_all(tx);
   tx.indexes.release();
@@ -36,7 +37,7 @@ void pass_turn(Transaction& tx) {
     quiesce_after_commit();
     is_quiet = true;
   }
-  if ((tx.flags & Transaction::kHasChores) == 0) return;
+  if ((tx.flags & Transaction::kHasCommitWork) == 0) return;
   call_hooks<&Hooks::after_commit>(tx);
   if (!tx.actions.empty() || tx.leftovers != nullptr)
     run_commit_actions(tx, is_quiet || nobody_can_read_unlinked());
@@ -49,7 +50,7 @@ void pass_turn(Transaction& tx) {
 }
 
 [[gnu::noinline]] void commit_on_engine(Transaction& tx) {
-  if ((tx.flags & Transaction::kHasChores) != 0) [[unlikely]]
+  if ((tx.flags & Transaction::kHasCommitWork) != 0) [[unlikely]]
     prepare_long_end(tx);
   tx.engine->commit(tx);
   forget_accesses(tx);
@@ -57,7 +58,7 @@ void pass_turn(Transaction& tx) {
   tx.counters[Event::commits].add();
   if ((tx.flags & Transaction::kLongEnd) != 0 || gate.is_privatizing()) [[unlikely]]
     return finish_long_end(tx);
-  Gate::leave(tx.presence);
+  Gate::leave(tx.shared);
 }
 
 }  // namespace

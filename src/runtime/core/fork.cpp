@@ -16,7 +16,9 @@ namespace libtm::core {
 namespace {
 
 void before_fork() {
-  call_hooks<&Hooks::before_fork>();
+  if (Transaction::from(tm_current).state == State::suspended) {
+    misuse("fork while running ahead of a barrier cannot be undone; call TM_BARRIER_SYNC first");
+  }
   commit_postponed();
   const Transaction* tx = current_if_inside();
   if (tx == nullptr) return gate.close_for_fork();
@@ -34,7 +36,7 @@ void in_child() {
   registry.after_fork();
   backlog.after_fork();
   Transaction* survivor = current_if_registered();
-  gate.reset_after_fork(survivor != nullptr ? &survivor->presence : nullptr);
+  gate.reset_after_fork(survivor != nullptr ? &survivor->shared : nullptr);
   if (const auto reset = chosen_engine.load()->after_fork) reset();
   reset_positions_after_fork(program_positions);
   order_after_fork();

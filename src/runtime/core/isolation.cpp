@@ -10,15 +10,16 @@ namespace libtm::core {
 
 // The undo log and the pending reductions carry over, so it can still be cancelled.
 bool try_go_on_alone(Transaction& tx) {
-  if (tx.state != State::concurrent || tx.is_diverted() || tx.is_provisional()) return false;
+  if (tx.state != State::concurrent || tx.is_redirected() || !tx.backend().writes_in_place)
+    return false;
   if (!tx.engine->may_dirty_memory || tx.engine->reads_are_current == nullptr) return false;
   take_turn(tx);
-  if (!gate.try_close_from_inside(tx.presence)) return false;
+  if (!gate.try_close_from_inside(tx.shared)) return false;
   if (!tx.engine->reads_are_current(tx)) {
     gate.open();
     return false;
   }
-  gate.occupy(tx.presence);
+  gate.occupy(tx.shared);
   tx.engine->rollback(tx);
   tx.flags |= Transaction::kClosedGate;
   tx.engine = &kAloneEngine;
@@ -28,7 +29,7 @@ bool try_go_on_alone(Transaction& tx) {
 }
 
 void become_irrevocable(Transaction& tx) {
-  const bool is_alone = tx.state >= State::alone && !tx.is_diverted();
+  const bool is_alone = tx.state >= State::alone && !tx.is_redirected();
   if (!is_alone && !try_go_on_alone(tx)) restart(tx, Cause::irrevocable);
   if (!tx.is_irrevocable()) tx.become(State::irrevocable);
   for (size_t i = tx.savepoints.size(); i-- > 0 && !tx.savepoints[i].has_permanent_effects;)

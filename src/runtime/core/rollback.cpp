@@ -10,7 +10,7 @@
 #include "runtime/memory/actions.hpp"
 #include "runtime/memory/lifetimes.hpp"
 #include "runtime/ordering/turns.hpp"
-#include "runtime/threads/rivals.hpp"
+#include "runtime/threads/enemies.hpp"
 
 namespace libtm::core {
 namespace {
@@ -33,18 +33,17 @@ void forget_attempt(Transaction& tx, Cause cause) {
   release_blocks_after_abort(tx);
   unpin_all(tx);
   tx.indexes.release();
-  tx.flags =
-      (tx.flags & ~(Transaction::kClosedGate | Transaction::kRounds)) | Transaction::kRetried;
+  tx.flags = (tx.flags & ~(Transaction::kClosedGate | Transaction::kHasFloatReductions)) |
+             Transaction::kRetried;
   tx.depth = 1;
   if (is_conflict(cause)) ++tx.conflicts;
 }
 
 // Away from the gate: waits until the next attempt has a better chance.
 void pause_before_retry(Transaction& tx, Cause cause) {
-  Rival winner = std::exchange(tx.winner, {});
+  Enemy winner = std::exchange(tx.winner, {});
   if (cause == Cause::killed && winner.tx == nullptr) winner = killer_of(tx);
   if (tx.engine->is_nonblocking) winner = {};
-  const Backoff backoff = tx.engine->waits_for_winners ? Backoff::wait_winner : settings.backoff;
   if (cause == Cause::check || cause == Cause::nesting) return;
   if (cause == Cause::restart) {
     if (tx.sequencer != nullptr) tx.sequencer->restarted(tx.ticket);
@@ -53,11 +52,12 @@ void pause_before_retry(Transaction& tx, Cause cause) {
   } else if (needs_turn(tx)) {
     // One stale read is bad luck. Anything more, and running ahead is not paying.
     if (cause != Cause::read_conflict || tx.conflicts > 1) take_turn_while_away(tx);
-  } else if (winner.tx != nullptr && waits_for_winner(backoff, tx.conflicts)) {
+  } else if (winner.tx != nullptr && waits_for_winner(settings.backoff, tx.conflicts)) {
     outwait(winner, [] { return false; });
   } else if ((cause == Cause::write_conflict || cause == Cause::killed) &&
              tx.sequencer == nullptr) {
-    if (const uint64_t pause = backoff_ns(backoff, tx.conflicts, tx.random)) delay_ns(pause);
+    if (const uint64_t pause = backoff_ns(settings.backoff, tx.conflicts, tx.random))
+      delay_ns(pause);
   }
 }
 
@@ -90,7 +90,8 @@ void restart(Transaction& tx, Cause cause) {
   call_hooks<&Hooks::intercept>(tx, cause, nullptr);
   roll_back(tx, cause);
   destroy_leftovers_aside(tx, unregistered_thread);
-  call_hooks<&Hooks::before_restart>(tx, cause);
+  if (tx.is_enclosing()) tx.sequencer->enclosing_has_failed(failure_of(cause));
+  call_hooks<&Hooks::after_rollback>(tx, cause);
   if (cause == Cause::memory) release_logs(tx);
   if (cause == Cause::read_only) tx.flags &= ~TM_FLAG_READ_ONLY;
   const bool is_starving = is_conflict(cause) && tx.conflicts >= settings.retry_limit;
@@ -105,7 +106,7 @@ void restart(Transaction& tx, Cause cause) {
 
 void rerun(Transaction& tx, Cause cause, const Access& access) {
   call_hooks<&Hooks::intercept>(tx, cause, &access);
-  if (tx.is_provisional()) {  // it may have to go further back, so the engine must let go
+  if (tx.is_enclosing()) {  // it may have to go further back, so the engine must let go
     use(tx, access);
     restart(tx, cause);
   }

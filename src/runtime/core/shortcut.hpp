@@ -1,4 +1,4 @@
-// The shortest begin and end, for the thread that an engine has reserved the gate for.
+// The shortest begin and end, for the thread that an engine has biased the gate to.
 //
 // A program that waits on cache misses overlaps only as many transactions as the CPU has room for
 // their stores. So this path leaves untouched what the thread's last ordinary begin has set: the
@@ -12,17 +12,17 @@ namespace libtm::core {
 
 // For a transaction without a sequencer.
 [[gnu::always_inline]] inline bool try_begin_by_shortcut(Transaction& tx) {
-  if (!gate.is_reserved_for(tx.presence) || tx.detours != 0) return false;
-  const Status away = tx.presence.status();
-  tx.presence.announce(away.next_attempt());
+  if (!gate.is_biased_to(tx.shared) || tx.detours != 0) return false;
+  const Status away = tx.shared.status();
+  tx.shared.announce(away.next_attempt());
   light_fence();  // as in Gate::enter()
-  if (gate.is_reserved_for(tx.presence) && ((away.attempts() + 1) & tx.shortcut.period_mask) != 0)
+  if (gate.is_biased_to(tx.shared) && ((away.attempts() + 1) & tx.shortcut.period_mask) != 0)
       [[likely]] {
     tx.paths = kAlonePaths;
     tx.become(State::alone);
     return true;
   }
-  tx.presence.announce(away);  // the ordinary begin that follows notifies a waiting closer
+  tx.shared.announce(away);  // the ordinary begin that follows notifies a waiting closer
   return false;
 }
 
@@ -36,7 +36,7 @@ namespace libtm::core {
   tx.undo().clear();
   tx.paths = 0;
   become_idle(tx);
-  Gate::leave(tx.presence);
+  Gate::leave(tx.shared);
   return true;
 }
 

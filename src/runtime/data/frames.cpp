@@ -20,7 +20,7 @@ uintptr_t place_in_frames(const Transaction& tx, const void* address) {
 
 void restart_in_place(Transaction& tx) {
   const auto keep = chosen_engine.load()->keep_writes_in_place;
-  if (keep != nullptr && !tx.is_provisional()) keep();
+  if (keep != nullptr && &tx.backend() == tx.access) keep();
   restart(tx, Cause::in_place);
 }
 
@@ -30,7 +30,7 @@ bool try_write_to_frames(Transaction& tx, void* address, uint64_t bits, size_t s
     store_shared(address, bits, size);
     return true;
   }
-  if (place != 0 && !tx.backend().writes_in_place && !tx.is_diverted()) restart_in_place(tx);
+  if (place != 0 && !tx.backend().writes_in_place && !tx.is_redirected()) restart_in_place(tx);
   return false;
 }
 

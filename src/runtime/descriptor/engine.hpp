@@ -75,23 +75,14 @@ struct Engine {
   // No other attempt reads or writes while one of this engine does, and it is never invalidated.
   bool runs_alone = false;
 
-  // A read may give a value that a finished commit has replaced, even without TM_FLAG_READ_ONLY.
-  bool may_read_old_values = false;
-
   // Its commit also applies the queue of runtime/reductions/queue.hpp.
   bool commits_queue = false;
 
-  // Its progress rests on TM_BACKOFF=wait-winner, whatever the setting says.
-  bool waits_for_winners = false;
   // Threads commit round-robin unless TM_SEQUENCER says otherwise.
   bool prefers_round = false;
-  // In the round, a transaction takes one turn to start and another to commit.
-  bool starts_in_turn = false;
   // It has objects of its own (engines/objects/), and must not wait for another attempt, or run
   // alone, just because of conflicts.
   bool is_nonblocking = false;
-  // It stands for no one algorithm, so an attempt may be run alone just for speed.
-  bool is_adaptive = false;
 };
 
 // Set when the library loads, and changed only while the gate is closed.

@@ -14,7 +14,7 @@ namespace libtm::core {
 [[noreturn]] void out_of_log_memory();
 
 inline void restart_if_killed(Transaction& tx) {
-  if (tx.presence.alarm.is_raised()) [[unlikely]]
+  if (tx.shared.alarm.is_raised()) [[unlikely]]
     restart(tx, Cause::killed);
 }
 

@@ -18,10 +18,6 @@ struct Hooks {
   // The feature's place in features/ranks.hpp. Each hook is called from the lowest rank up.
   unsigned rank;
 
-  // Under a sequencer: the outermost begin. If it leaves a running attempt, that is used.
-  void (*begin)(Transaction&) = nullptr;
-  // Under a sequencer: the end of a transaction that is nested one deep.
-  void (*end_inner)(Transaction&) = nullptr;
   // While the gate is attended: an attempt is about to run.
   void (*attempt_started)(Transaction&) = nullptr;
   // After wrap_accesses(), and whenever the entry points behind the feature change: its own, which
@@ -37,43 +33,41 @@ struct Hooks {
   void (*intercept)(Transaction&, Cause, const Access* rerun_with) = nullptr;
   // While the attempt still has its writes and locks.
   void (*before_rollback)(Transaction&, Cause) = nullptr;
-  // After a rollback, before the next attempt. It may go elsewhere instead.
-  void (*before_restart)(Transaction&, Cause) = nullptr;
-  // After the rollback of an outermost transaction that will not run again.
-  void (*cancelled)(Transaction&) = nullptr;
-  // Under kHasChores: before the engine's commit. It may restart.
+  // Away from the gate again. The next attempt follows, except after Cause::cancel.
+  void (*after_rollback)(Transaction&, Cause) = nullptr;
+  // Under kHasCommitWork: before the engine's commit. It may restart.
   void (*before_commit)(Transaction&) = nullptr;
   // Under a sequencer, when the commit is certain: before the next transaction gets the turn.
   void (*passing_turn)(Transaction&) = nullptr;
-  // Under kHasChores: just after the commit, inside the gate; and then before the actions.
+  // Under kHasCommitWork: just after the commit, inside the gate; and then before the actions.
   void (*committed)(Transaction&) = nullptr;
   void (*after_commit)(Transaction&) = nullptr;
-  // Outside a transaction, under a standing sequencer: before what cannot be repeated, or waits.
-  void (*commit_postponed)(Transaction&) = nullptr;
   // The thread's stack has unwound.
   void (*thread_exit)(Transaction&) = nullptr;
-  void (*before_fork)() = nullptr;
   void (*in_child)() = nullptr;
 };
 
 // By rank, and a bit for each that is there. Relaxed: they point to constants, and a feature
 // matters only to threads that have attached it themselves or have heard from one that had.
-inline constinit std::atomic<const Hooks*> attached_hooks[kRanks] = {};
-inline constinit std::atomic<unsigned> attached_ranks{0};
+struct alignas(kCacheLine) AttachedHooks {
+  std::atomic<unsigned> ranks{0};
+  std::atomic<const Hooks*> by_rank[kRanks] = {};
+};
+inline constinit AttachedHooks attached;
 
 // At a feature's first use. It is cheap to call again.
 inline void attach(const Hooks& hooks) {
-  if ((attached_ranks.load(std::memory_order_relaxed) >> hooks.rank & 1) != 0) [[likely]]
+  if ((attached.ranks.load(std::memory_order_relaxed) >> hooks.rank & 1) != 0) [[likely]]
     return;
-  attached_hooks[hooks.rank].store(&hooks);
-  attached_ranks.fetch_or(1U << hooks.rank);
+  attached.by_rank[hooks.rank].store(&hooks);
+  attached.ranks.fetch_or(1U << hooks.rank);
 }
 
 // Calls visit(hooks) for each attached feature among `ranks`, from the lowest up.
 void for_each_feature(unsigned ranks, auto visit) {
   // Acquire: pairs with attach().
-  for (ranks &= attached_ranks.load(std::memory_order_acquire); ranks != 0; ranks &= ranks - 1)
-    visit(*attached_hooks[std::countr_zero(ranks)].load(std::memory_order_relaxed));
+  for (ranks &= attached.ranks.load(std::memory_order_acquire); ranks != 0; ranks &= ranks - 1)
+    visit(*attached.by_rank[std::countr_zero(ranks)].load(std::memory_order_relaxed));
 }
 
 template <auto Point, class... Arguments>

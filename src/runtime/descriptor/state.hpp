@@ -9,7 +9,7 @@ enum class State : uint8_t {
   idle,            // there is no attempt
   starting,        // in the engine's begin
   concurrent,      // other attempts may run beside it
-  paused,          // the same, while the program is between two transactions that share it
+  suspended,       // the same, while the program is between two transactions that share it
   doomed,          // it will roll back, once the program's frames are unwound
   rolling_back,    // and so until the next one starts
   alone,           // no other attempt reads or writes
@@ -23,8 +23,8 @@ constexpr bool may_follow(State from, State to) {
   switch (from) {  // clang-format off
     case idle:           return is(starting, alone);  // the latter by the shortcut
     case starting:       return is(concurrent, alone, rolling_back);
-    case concurrent:     return is(idle, paused, doomed, rolling_back, alone);
-    case paused:         return is(concurrent);
+    case concurrent:     return is(idle, suspended, doomed, rolling_back, alone, uninstrumented);
+    case suspended:      return is(concurrent);
     case doomed:         return is(rolling_back);
     case rolling_back:   return is(idle, starting, concurrent);  // cancel, restart, rerun
     case alone:          return is(idle, irrevocable, uninstrumented, doomed, rolling_back);

@@ -98,7 +98,7 @@ void run_callbacks_from(Transaction& tx, size_t first) {
 
 void add_action(Transaction& tx, const Action& action) {
   append(tx.actions, action);
-  tx.flags |= Transaction::kHasChores;
+  tx.flags |= Transaction::kHasCommitWork;
 }
 
 bool has_destructors(const Transaction& tx) {

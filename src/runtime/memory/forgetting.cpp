@@ -51,7 +51,7 @@ void forget(Transaction& tx, uintptr_t begin, size_t bytes) {
   for_each_feature(tx.wrappers, [&](const Hooks& hooks) {
     if (hooks.forget != nullptr) hooks.forget(tx, begin, bytes);
   });
-  if (tx.indexes.are_in_use()) tx.flags |= Transaction::kHasChores;  // which releases them
+  if (tx.indexes.are_in_use()) tx.flags |= Transaction::kHasCommitWork;  // which releases them
 }
 
 }  // namespace libtm::core

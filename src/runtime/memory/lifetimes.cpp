@@ -21,7 +21,7 @@ void remove_user_last(tm_version& version) {
   const auto is_removed = [&] {
     uint64_t only_this = kUnused + kUser;
     if (std::atomic_ref(version.users).compare_exchange_strong(only_this, kUnused)) return true;
-    for (Transaction& other : registry.threads()) other.presence.evict_if_parked();
+    for (Transaction& other : registry.threads()) other.shared.evict_if_parked();
     return false;
   };
   wait_until(unpinned, is_removed, [] {
@@ -52,7 +52,7 @@ bool try_pin(Transaction& tx, tm_version& version) {
   make_room(tx.pins);
   if (!try_add_user(version)) return false;
   tx.pins.push_into_room(&version);
-  tx.flags |= Transaction::kHasChores;
+  tx.flags |= Transaction::kHasCommitWork;
   return true;
 }
 
@@ -78,7 +78,7 @@ void release_unlinked(Transaction& tx, tm_version& version) {
 
 void add_leftover(Transaction& tx, tm_retiree& leftover) {
   leftover.next = std::exchange(tx.leftovers, &leftover);
-  tx.flags |= Transaction::kHasChores;
+  tx.flags |= Transaction::kHasCommitWork;
 }
 
 void destroy_leftovers(Transaction& tx) {

@@ -133,7 +133,8 @@ void limit_backlog(Transaction& tx) {
     if (backlog.bytes() <= Backlog::limit()) return;
     tx.counters[Event::backlog_waits].add();
     free_retired_if(&tx, [] { return quiesce_unless_blocked(); });
-  } else if (!attempts_may_overlap.load() || !registry.has_company() || gate.is_privatizing()) {
+  } else if (!attempts_may_overlap.load() || !registry.has_other_threads() ||
+             gate.is_privatizing()) {
     hand_over_if_any(tx.limbo);  // nothing more is retired, so no batch will fill up
   }
 }
@@ -165,9 +166,9 @@ bool must_destroy_before_unloading() { return has_had_retirees.load() && !is_exi
 
 bool nobody_can_read_unlinked() {
   if (!attempts_may_overlap.load()) return true;
-  if (registry.has_company()) return false;
+  if (registry.has_other_threads()) return false;
   full_fence();  // a thread that registers after the next look sees the unlink
-  return !registry.has_company();
+  return !registry.has_other_threads();
 }
 
 }  // namespace libtm::core

@@ -11,12 +11,12 @@
 namespace libtm::core {
 namespace {
 
-static_assert(RoundRobin::kMostSeats >= kMaxThreads);
+static_assert(RoundRobin::kMostSlots >= kMaxThreads);
 
 constinit bool is_round_on = false;
 constinit StandingOrder& order = standing_order;
 
-bool is_seated(const Transaction& tx) { return tx.ticket.self.seat != Member::kNone; }
+bool has_slot(const Transaction& tx) { return tx.ticket.self.slot != Member::kNone; }
 
 // A thread that is in no order pays nothing for it.
 void choose_sequencer(Transaction& tx) {
@@ -24,8 +24,8 @@ void choose_sequencer(Transaction& tx) {
   tx.set_standing_sequencer(is_governed ? &order : nullptr);
 }
 
-void take_seat(Transaction& tx) {
-  if (is_round_on && !is_seated(tx)) order.round.seat(tx.ticket.self, tx.ticket.thread_id);
+void take_slot(Transaction& tx) {
+  if (is_round_on && !has_slot(tx)) order.round.add(tx.ticket.self, tx.ticket.thread_id);
   choose_sequencer(tx);
 }
 
@@ -75,7 +75,7 @@ void form_team(long threads) {
   if (!is_round_on || threads == 0) return;
   Transaction* tx = current_if_registered();
   order.round.form(threads, tx != nullptr ? &tx->ticket.self : nullptr);
-  if (tx != nullptr) take_seat(*tx);
+  if (tx != nullptr) take_slot(*tx);
 }
 
 void dissolve_team() {
@@ -84,29 +84,29 @@ void dissolve_team() {
 
 void enter_order(Transaction& tx, long id) {
   Ticket& ticket = tx.ticket;
-  const bool is_in_order = tx.standing_sequencer != nullptr || is_seated(tx);
+  const bool is_in_order = tx.standing_sequencer != nullptr || has_slot(tx);
   if (is_in_order && id == ticket.thread_id) return;
   if (is_in_order) leave_order(tx);
   ticket.thread_id = id;
   if (order.has_log()) ticket.self.name = name_of_this_thread(id);
   if (order.is_replaying) order.replayer.enter(ticket.self);
-  take_seat(tx);
+  take_slot(tx);
 }
 
 void leave_order(Transaction& tx) {
-  if (is_seated(tx)) order.round.unseat(tx.ticket.self);
+  if (has_slot(tx)) order.round.remove(tx.ticket.self);
   if (order.is_replaying) order.replayer.leave(tx.ticket.self);
   if (order.is_recording) order.recorder.leave(tx.ticket.self);
 }
 
 void pause_order(Transaction& tx) {
-  if (!is_seated(tx)) return;
+  if (!has_slot(tx)) return;
   order.round.pause(tx.ticket.self);
   choose_sequencer(tx);
 }
 
 void resume_order(Transaction& tx) {
-  if (!is_seated(tx)) return;
+  if (!has_slot(tx)) return;
   order.round.resume(tx.ticket.self);
   choose_sequencer(tx);
 }

@@ -4,6 +4,7 @@
 
 #include "config/settings.hpp"
 #include "order/positions.hpp"
+#include "order/standing_order.hpp"
 #include "platform/time.hpp"
 #include "runtime/descriptor/failures.hpp"
 #include "runtime/threads/gate.hpp"
@@ -31,14 +32,14 @@ bool timed(Transaction& tx, auto wait) {
 
 bool wait_for_turn(Transaction& tx) {
   return note_outcome(
-      tx, timed(tx, [&] { return tx.sequencer->take_turn(tx.ticket, tx.presence.alarm); }));
+      tx, timed(tx, [&] { return tx.sequencer->take_turn(tx.ticket, tx.shared.alarm); }));
 }
 
 }  // namespace
 
 void join_sequencer(Transaction& tx, uint64_t position) {
   Ticket& ticket = tx.ticket;
-  tx.flags |= Transaction::kHasChores;
+  tx.flags |= Transaction::kHasCommitWork;
   ticket.order = take_chosen_order(tx);
   tx.sequencer = tx.standing_sequencer != nullptr ? tx.standing_sequencer : &positions_of(ticket);
   ticket.has_position = (tx.flags & TM_FLAG_ORDERED) != 0;
@@ -46,8 +47,8 @@ void join_sequencer(Transaction& tx, uint64_t position) {
   ticket.holds_turn = false;
   ticket.site = tx.site;
   tx.sequencer->join(ticket);
-  if (chosen_engine.load()->starts_in_turn)
-    timed(tx, [&] { return tx.sequencer->wait_to_start(ticket); });
+  if (tx.sequencer == &standing_order && standing_order.starts_in_turn)
+    timed(tx, [&] { return standing_order.wait_to_start(ticket); });
 }
 
 bool try_take_turn(Transaction& tx) {
@@ -57,9 +58,9 @@ bool try_take_turn(Transaction& tx) {
 void park_until_turn(Transaction& tx) {
   if (try_take_turn(tx)) return;
   const bool is_dirty = tx.engine->may_dirty_memory && !tx.undo().empty();
-  tx.presence.become(is_dirty ? Activity::parked_dirty : Activity::parked);
+  tx.shared.become(is_dirty ? Activity::parked_dirty : Activity::parked);
   const bool has_turn = wait_for_turn(tx);
-  tx.presence.become(Activity::running);
+  tx.shared.become(Activity::running);
   full_fence();  // a quiescing thread sees that, or the validation to come sees its commit
   if (!has_turn) restart(tx, Cause::killed);
 }
@@ -72,11 +73,11 @@ void reset_positions_after_fork(Positions& positions) {
 }
 
 void take_turn_while_away(Transaction& tx) {
-  while (needs_turn(tx) && !wait_for_turn(tx)) tx.presence.alarm.clear();
+  while (needs_turn(tx) && !wait_for_turn(tx)) tx.shared.alarm.clear();
 }
 
 void begin_again_in_turn(Transaction& tx) {
-  gate.step_away(tx.presence, [&] { take_turn_while_away(tx); });
+  gate.step_away(tx.shared, [&] { take_turn_while_away(tx); });
   tx.engine = chosen_engine.load();
   tx.engine->begin(tx);
 }

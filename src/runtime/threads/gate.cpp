@@ -21,7 +21,7 @@ void Gate::configure(bool privatizing) {
 }
 
 // Both fences take the place of the light one in enter(), and so pair with fence_all().
-bool Gate::enter_slowly(Presence& self) {
+bool Gate::enter_slowly(SharedState& self) {
   constexpr uint64_t kAttemptsPerLook = 1024;
   full_fence();
   if ((flags_.load() & kClosed) == 0) {
@@ -40,29 +40,29 @@ bool Gate::enter_slowly(Presence& self) {
 }
 
 // Afterwards each attempt either shows as inside, or sees all that the caller did before. A thread
-// that is not yet counted as company has its fence in Registry::add().
+// that is not yet counted as registered has its fence in Registry::add().
 void Gate::fence_all(bool some_skip_fences) {
   full_fence();
   const bool all_fence = is_everyone_fenced_.load() || (flags_.load() & kFencedForNow) != 0;
-  if ((all_fence && !some_skip_fences) || !registry.has_company()) return;
+  if ((all_fence && !some_skip_fences) || !registry.has_other_threads()) return;
   if (heavy_fence()) return;
   has_asymmetric_fence_.store(false);
   flags_.fetch_or(kFenced);
-  fence_by_visiting_cpus();
+  fence_without_membarrier();
   is_everyone_fenced_.store(true);
 }
 
 // With closer_ held. It opens the gate again if it fails.
-bool Gate::try_empty(uint64_t deadline_ns, const Presence* spared) {
+bool Gate::try_empty(uint64_t deadline_ns, const SharedState* spared) {
   flags_.fetch_or(deadline_ns == kNoDeadline ? kClosed | kInsistent : kClosed);
-  fence_all(reservation_.exchange(nullptr) != nullptr);
+  fence_all(bias_.exchange(nullptr) != nullptr);
   flags_.fetch_or(kFencedForNow);  // one closing is seldom the last
   for (Transaction& other : registry.threads()) {
-    if (&other.presence == spared) continue;
+    if (&other.shared == spared) continue;
     bool is_late = false;
     wait_for_thread(other, "run alone", [&] {
-      other.presence.evict_if_parked();
-      if (!other.presence.status().is_inside()) return true;
+      other.shared.evict_if_parked();
+      if (!other.shared.status().is_inside()) return true;
       return is_late = deadline_ns != kNoDeadline && now_ns() >= deadline_ns;
     });
     if (is_late) {
@@ -80,7 +80,7 @@ bool Gate::try_close(uint64_t deadline_ns) {
 }
 
 // Any other holder of closer_ lets go soon. It does not say when, but sleeps are timed.
-bool Gate::try_close_from_inside(Presence& self) {
+bool Gate::try_close_from_inside(SharedState& self) {
   bool is_closer = false;
   const auto is_decided = [&] {
     return (is_closer = closer_.try_lock()) || (flags_.load() & kInsistent) != 0;
@@ -104,7 +104,7 @@ void Gate::open_after_fork() {
 
 void Gate::open() {
   if (is_forking) return;
-  reservation_.store(is_attended() ? nullptr : next_reservation_);
+  bias_.store(is_attended() ? nullptr : next_bias_);
   inside_closer_.store(nullptr, std::memory_order_relaxed);  // the update below releases both
   occupant_.store(nullptr, std::memory_order_relaxed);
   flags_.fetch_and(~(kClosed | kInsistent));
@@ -129,12 +129,18 @@ uint64_t Gate::attend_from_now(bool (*prepare)()) {
   uint64_t epoch = 0;
   if (prepare()) {
     attendants_.fetch_add(1);
-    reservation_.store(nullptr);
+    bias_.store(nullptr);
     fence_all(true);
     epoch = advance_epoch();
   }
   open();
   return epoch;
+}
+
+void Gate::stop_attending(bool (*may_stop)()) {
+  if (!is_forking && !closer_.try_lock()) return;
+  if (may_stop()) attendants_.fetch_sub(1);
+  open();
 }
 
 bool Gate::try_close_soon() { return try_close(now_ns() + kPatienceNs); }
@@ -152,22 +158,22 @@ void Gate::start_privatizing() {
 bool Gate::has_passed(uint64_t epoch) {
   bool has_fenced = false;
   for (Transaction& other : registry.threads()) {
-    const Presence& presence = other.presence;
-    const auto is_behind = [&] { return presence.epoch.load() < epoch; };
+    const SharedState& shared = other.shared;
+    const auto is_behind = [&] { return shared.epoch.load() < epoch; };
     if (&other == tm_current || !is_behind()) continue;
     if (!has_fenced) {
-      if (presence.status().is_inside()) return false;
+      if (shared.status().is_inside()) return false;
       fence_all(false);
       has_fenced = true;
     }
-    if (presence.status().is_inside() && is_behind()) return false;
+    if (shared.status().is_inside() && is_behind()) return false;
   }
   return true;
 }
 
-void Gate::reset_after_fork(const Presence* survivor) {
-  if (next_reservation_ != survivor) next_reservation_ = nullptr;  // that descriptor starts afresh
-  reservation_.store(nullptr);
+void Gate::reset_after_fork(const SharedState* survivor) {
+  if (next_bias_ != survivor) next_bias_ = nullptr;  // that descriptor starts afresh
+  bias_.store(nullptr);
   flags_.fetch_or(kClosed);
   flags_.fetch_and(~kAboutToFence);
   closer_.reset();

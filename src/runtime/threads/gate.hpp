@@ -1,5 +1,3 @@
-// Every attempt runs inside the gate. Closing it gives one thread the runtime to itself, and the
-// record of who is inside tells when unlinked memory is out of every transaction's reach.
 #pragma once
 
 #include <atomic>
@@ -8,17 +6,33 @@
 #include "platform/cpu/cpu.hpp"
 #include "platform/sync/fence.hpp"
 #include "platform/sync/mutex.hpp"
-#include "runtime/descriptor/presence.hpp"
+#include "runtime/descriptor/shared_state.hpp"
 
 namespace libtm::core {
 
+// A reader-writer lock around all attempts, which makes the reader's side nearly free. It gives
+// serial mode, and tells when unlinked memory is out of every transaction's reach.
+//
+// An attempt enters by storing its status in its own SharedState and then loading `flags_`. A
+// thread closes the gate by setting a flag there, fencing all threads with membarrier, and waiting
+// until no status says inside. So either the attempt sees the flag, or the closer sees the attempt.
+//
+// - Whoever has closed the gate holds `closer_` until it opens it. Meanwhile no other attempt runs,
+//   so the engine, its mode and the features' tables may change.
+// - A thread that waits for the gate, or for other attempts, is itself away from it. The exception
+//   is try_close_from_inside(), and attempts that would wait for that thread give up.
+// - Each attempt shows the epoch at which it entered. Once all that are inside show a later one, an
+//   epoch has passed, and what was unlinked before it may be freed.
+// - The gate may be biased to one thread, whose attempts then enter without an epoch. Closing the
+//   gate or attending it revokes the bias.
+// - While a feature attends the gate, every attempt that enters calls its hooks.
 class alignas(kCacheLine) Gate {
  public:
   // Before the first attempt.
   void configure(bool privatizing);
 
   // False, and still away, if this thread has closed it for a fork.
-  bool enter(Presence& self) {
+  bool enter(SharedState& self) {
     announce(self);
     light_fence();  // pairs with fence_all(): it sees this thread, or this thread sees the flag
     // Acquire: pairs with open().
@@ -27,7 +41,7 @@ class alignas(kCacheLine) Gate {
     return true;
   }
 
-  static void leave(Presence& self) { self.become(Activity::away); }
+  static void leave(SharedState& self) { self.become(Activity::away); }
 
   // While away: waits until nobody is inside, and keeps everyone out until open().
   void close() { try_close(kNoDeadline); }
@@ -35,9 +49,9 @@ class alignas(kCacheLine) Gate {
   void open();
 
   // close() for a thread that stays inside. False if another closer will not go on without it.
-  bool try_close_from_inside(Presence& self);
+  bool try_close_from_inside(SharedState& self);
   // Then it waits for every other attempt, so none of those may wait for it.
-  bool is_closed_from_inside_by(const Presence& thread) const {
+  bool is_closed_from_inside_by(const SharedState& thread) const {
     return inside_closer_.load() == &thread;
   }
 
@@ -46,18 +60,18 @@ class alignas(kCacheLine) Gate {
   void open_after_fork();
 
   // With the gate closed: from open() until the next close(), `thread` may come in without an epoch
-  // or a fence. The caller keeps all other threads out. Null ends the reservation.
-  void reserve_for(const Presence* thread) {
-    next_reservation_ = has_asymmetric_fence_.load() ? thread : nullptr;
+  // or a fence. The caller keeps all other threads out. Null ends the bias.
+  void bias_to(const SharedState* thread) {
+    next_bias_ = has_asymmetric_fence_.load() ? thread : nullptr;
   }
   // Acquire: pairs with open().
-  bool is_reserved_for(const Presence& self) const {
-    return reservation_.load(std::memory_order_acquire) == &self;
+  bool is_biased_to(const SharedState& self) const {
+    return bias_.load(std::memory_order_acquire) == &self;
   }
 
   // For an engine's begin, to wait for something or to close the gate before the attempt starts.
   // The chosen engine may be another afterwards.
-  void step_away(Presence& self, auto errand) {
+  void step_away(SharedState& self, auto errand) {
     leave(self);
     errand();
     self.alarm.clear();
@@ -65,21 +79,21 @@ class alignas(kCacheLine) Gate {
   }
 
   // Goes through the gate that this thread has closed.
-  void enter_closed(Presence& self) {
+  void enter_closed(SharedState& self) {
     occupy(self);
     announce(self);
   }
 
   // For the thread that has closed it, once nothing that its attempt has read is out of date.
-  void occupy(Presence& self) {
+  void occupy(SharedState& self) {
     occupant_.store(&self);
     self.changed.notify_all();
   }
 
-  bool is_occupied_by(const Presence& thread) const { return occupant_.load() == &thread; }
+  bool is_occupied_by(const SharedState& thread) const { return occupant_.load() == &thread; }
 
   // Afterwards each attempt either shows as inside, or sees all that the caller did before. The
-  // thread with a reservation is exempt, since it never holds a stale pointer.
+  // thread with the bias is exempt, since it never holds a stale pointer.
   void fence_entries() { fence_all(false); }
   // The same for a caller that may do so at every transaction.
   void fence_often();
@@ -92,6 +106,8 @@ class alignas(kCacheLine) Gate {
   // they are over when the epoch that it returns has passed. `prepare` is called first, as if the
   // gate were closed, and the result is 0 if it gives false.
   uint64_t attend_from_now(bool (*prepare)());
+  // Likewise attend(-1), if `may_stop` gives true.
+  void stop_attending(bool (*may_stop)());
 
   // For a change that is only for speed: closes the gate, unless that would keep the others waiting
   // for a long transaction.
@@ -112,7 +128,7 @@ class alignas(kCacheLine) Gate {
   bool has_passed(uint64_t epoch);
 
   // Leaves it closed. `survivor` may be null.
-  void reset_after_fork(const Presence* survivor);
+  void reset_after_fork(const SharedState* survivor);
 
  private:
   static constexpr unsigned kClosed = 1;
@@ -123,29 +139,29 @@ class alignas(kCacheLine) Gate {
   static constexpr unsigned kInsistent = 8;  // the closer has no deadline
   static constexpr unsigned kAboutToFence = 16;
 
-  void announce(Presence& self) {
+  void announce(SharedState& self) {
     // Acquire and release: an attempt that shows an epoch sees what was unlinked before it, and
     // the thread's earlier attempts are over.
     self.epoch.store(epoch_.load(std::memory_order_acquire), std::memory_order_release);
     self.announce(self.status().next_attempt());
   }
 
-  bool enter_slowly(Presence& self);
+  bool enter_slowly(SharedState& self);
   void fence_all(bool some_skip_fences);
-  bool try_empty(uint64_t deadline_ns, const Presence* spared);
+  bool try_empty(uint64_t deadline_ns, const SharedState* spared);
 
   std::atomic<unsigned> flags_{0};
   std::atomic<bool> privatizing_{false};
   std::atomic<int> attendants_{0};
-  std::atomic<const Presence*> reservation_{nullptr};  // null while the gate is closed
-  std::atomic<const Presence*> inside_closer_{nullptr};
-  std::atomic<const Presence*> occupant_{nullptr};
+  std::atomic<const SharedState*> bias_{nullptr};  // null while the gate is closed
+  std::atomic<const SharedState*> inside_closer_{nullptr};
+  std::atomic<const SharedState*> occupant_{nullptr};
   std::atomic<bool> has_asymmetric_fence_{false};
   std::atomic<bool> is_everyone_fenced_{false};  // each has seen kFenced, so fence_all() is cheap
   // Apart, since a hardware transaction reads the fields above, and would abort at each change.
   alignas(kCacheLine) std::atomic<uint64_t> epoch_{1};
   alignas(kCacheLine) Mutex closer_{"a transaction that runs alone"};
-  const Presence* next_reservation_ = nullptr;
+  const SharedState* next_bias_ = nullptr;
 };
 
 extern constinit Gate gate;

@@ -9,19 +9,19 @@ namespace libtm::core {
 namespace {
 
 // Whether the attempt that `before` shows can no longer touch data that was unlinked before it.
-bool has_let_go(Presence& presence, Status before) {
-  const Status now = presence.status();
+bool has_let_go(SharedState& shared, Status before) {
+  const Status now = shared.status();
   if (!now.continues(before) || now.activity() == Activity::parked) return true;
-  if (now.activity() == Activity::parked_dirty) presence.alarm.raise();
+  if (now.activity() == Activity::parked_dirty) shared.alarm.raise();
   return false;
 }
 
 void wait_for_attempts(auto is_excused) {
   for (Transaction& other : registry.threads()) {
-    const Status before = other.presence.status();
+    const Status before = other.shared.status();
     if (!before.is_inside()) continue;
     wait_for_thread(other, "touch unlinked data",
-                    [&] { return has_let_go(other.presence, before) || is_excused(other); });
+                    [&] { return has_let_go(other.shared, before) || is_excused(other); });
   }
 }
 
@@ -51,29 +51,28 @@ void quiesce() {
 
 void quiesce_after_commit() {
   gate.fence_entries();
-  wait_for_attempts([](Transaction& other) { return gate.is_occupied_by(other.presence); });
+  wait_for_attempts([](Transaction& other) { return gate.is_occupied_by(other.shared); });
 }
 
 bool quiesce_unless_blocked() {
   constexpr double kSecondsIfNeverTold = 10;
   const double seconds = settings.stall_seconds != 0 ? settings.stall_seconds : kSecondsIfNeverTold;
   for (const Transaction& other : registry.threads()) {
-    if (other.presence.status().continues(Status(other.presence.blocked_in.load()))) return false;
+    if (other.shared.status().continues(Status(other.shared.blocked_in.load()))) return false;
   }
   gate.fence_entries();
   for (Transaction& other : registry.threads()) {
-    Presence& presence = other.presence;
-    const Status before = presence.status();
+    SharedState& shared = other.shared;
+    const Status before = shared.status();
     if (!before.is_inside()) continue;
     const uint64_t deadline = now_ns() + static_cast<uint64_t>(seconds * 1e9);
     bool is_over = false;
     const auto is_done = [&] {
-      return (is_over = has_let_go(presence, before)) || now_ns() >= deadline;
+      return (is_over = has_let_go(shared, before)) || now_ns() >= deadline;
     };
-    wait_until(presence.changed, is_done, [] {});
+    wait_until(shared.changed, is_done, [] {});
     if (is_over) continue;
-    if (presence.blocked_in.exchange(before.bits()) != before.bits() &&
-        settings.stall_seconds != 0) {
+    if (shared.blocked_in.exchange(before.bits()) != before.bits() && settings.stall_seconds != 0) {
       warn(
           "stalled waiting for thread %d to finish the transaction that began at %s, in order to "
           "free memory, which now piles up until it does; a thread must not block inside a "
@@ -91,12 +90,12 @@ void wait_for_stale_readers() {
   unsigned looks = 0;
   uint64_t epoch = 0;
   wait_for_attempts([&](Transaction& other) {
-    Presence& presence = other.presence;
-    if (gate.is_occupied_by(presence)) return true;
+    SharedState& shared = other.shared;
+    if (gate.is_occupied_by(shared)) return true;
     if (++looks < kLooksBeforeAsking) return false;
     if (epoch == 0) epoch = gate.advance_epoch();
-    if (presence.validated_in.load() >= epoch) return true;
-    if (now_ns() >= presence.validates_again_ns.load()) ask_to_validate(other);
+    if (shared.validated_in.load() >= epoch) return true;
+    if (now_ns() >= shared.validates_again_ns.load()) ask_to_validate(other);
     return false;
   });
 }
@@ -110,11 +109,11 @@ void validate_on_request(Transaction& tx) {
   const auto reads_are_current = tx.engine->reads_are_current;
   if (tx.state == State::alone ||
       (tx.state == State::concurrent && reads_are_current != nullptr && reads_are_current(tx))) {
-    tx.presence.validated_in.store(epoch);
-    tx.presence.changed.notify_all();
+    tx.shared.validated_in.store(epoch);
+    tx.shared.changed.notify_all();
   }
   const uint64_t now = now_ns();
-  tx.presence.validates_again_ns.store(now + 2 * (now - began));
+  tx.shared.validates_again_ns.store(now + 2 * (now - began));
   tx.paths = (paths & ~(kAskedToValidate | kHadInlineReads)) |
              ((paths & kHadInlineReads) != 0 ? TM_PATH_VERSIONED_READ : 0);
 }

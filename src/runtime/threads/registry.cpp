@@ -75,8 +75,8 @@ void Registry::after_fork() {
   for (Transaction* tx : all()) {
     if (tx == survivor || !tx->is_registered.load()) continue;
     members_.remove(tx->number - 1);
-    const Status last = tx->presence.status();  // no attempt's number may come twice
-    initialize(tx, tx->number)->presence.announce(last.with(Activity::away));
+    const Status last = tx->shared.status();  // no attempt's number may come twice
+    initialize(tx, tx->number)->shared.announce(last.with(Activity::away));
   }
   if (survivor != nullptr) survivor->system_id.store(gettid());
   registered_.store(survivor != nullptr ? 1 : 0);

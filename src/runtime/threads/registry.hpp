@@ -37,7 +37,9 @@ class Registry {
   size_t registered() const { return registered_.load(); }
 
   // Whether any thread but the caller is registered.
-  bool has_company() const { return registered() > (current_if_registered() != nullptr ? 1 : 0); }
+  bool has_other_threads() const {
+    return registered() > (current_if_registered() != nullptr ? 1 : 0);
+  }
 
   // Gives the calling thread a descriptor, and takes it back.
   Transaction& add();
@@ -61,7 +63,7 @@ extern constinit Registry registry;
 
 // Until done(), which the end of the other thread's attempt makes true. `purpose` is for a message.
 void wait_for_thread(Transaction& other, const char* purpose, auto done) {
-  wait_until(other.presence.changed, done, [&] {
+  wait_until(other.shared.changed, done, [&] {
     warn(
         "stalled waiting for thread %d to finish its transaction, in order to %s; a thread must "
         "not block inside a transaction",

@@ -26,7 +26,7 @@ bool Waiter::pause() {
   return explorer::wait_for_change();
 }
 
-// These sleeps are not timed, so here only a wake-up ends one.
+// Without a deadline these sleeps are not timed, so here only a wake-up ends one.
 namespace {
 
 std::atomic<unsigned>& wakes_of(const std::atomic<uint32_t>& word) {
@@ -38,7 +38,8 @@ std::atomic<unsigned>& wakes_of(const std::atomic<uint32_t>& word) {
 
 void spin_while(const std::atomic<uint32_t>& /*word*/, uint32_t /*value*/) {}
 
-void sleep_while(std::atomic<uint32_t>& word, uint32_t value, uint64_t /*deadline_ns*/) {
+void sleep_while(std::atomic<uint32_t>& word, uint32_t value, uint64_t deadline_ns) {
+  if (deadline_ns != kNoDeadline) return delay_ns(deadline_ns - std::min(deadline_ns, now_ns()));
   const unsigned before = wakes_of(word).fetch_add(0);
   if (word.load() != value) return;
   explorer::start_watching();
@@ -57,7 +58,7 @@ void set_stall_seconds(double /*seconds*/) {}
 uint64_t now_ns() { return explorer::model_time_ns(); }
 
 bool enable_asymmetric_fence() { return true; }
-void fence_by_visiting_cpus() { explorer::fence_every_thread(); }
+void fence_without_membarrier() { explorer::fence_every_thread(); }
 
 bool heavy_fence() {
   explorer::fence_every_thread();

@@ -1,9 +1,9 @@
-#include "engines/objects/courtesy.hpp"
+#include "engines/objects/priority.hpp"
 
 #include <algorithm>
 #include <utility>
 
-namespace libtm::core::courtesy {
+namespace libtm::core::priority {
 namespace {
 
 constexpr uint64_t kShortestNs = 100'000;
@@ -31,9 +31,9 @@ void wait_out(uint64_t until) {
 
 }  // namespace
 
-void give_or_ask(const Transaction& tx) {
+void wait_or_claim(const Transaction& tx) {
   const bool is_starving = tx.conflicts >= settings.retry_limit && !needs_turn(tx);
-  if (!is_starving) end();
+  if (!is_starving) give_up();
   if (own.until_ns != 0 && now_ns() < own.until_ns) return;
   if (const uint64_t until = granted_until_ns.load()) wait_out(until);
   if (!is_starving) return;
@@ -43,11 +43,11 @@ void give_or_ask(const Transaction& tx) {
     own = request;
 }
 
-void end() {
+void give_up() {
   if (own.until_ns == 0) [[likely]]
     return;
   uint64_t until = std::exchange(own, {}).until_ns;
   granted_until_ns.compare_exchange_strong(until, 0);
 }
 
-}  // namespace libtm::core::courtesy
+}  // namespace libtm::core::priority

@@ -5,12 +5,12 @@
 
 #include "runtime/for_engines.hpp"
 
-namespace libtm::core::courtesy {
+namespace libtm::core::priority {
 
 // At a begin.
-void give_or_ask(const Transaction& tx);
+void wait_or_claim(const Transaction& tx);
 
 // After a commit.
-void end();
+void give_up();
 
-}  // namespace libtm::core::courtesy
+}  // namespace libtm::core::priority

@@ -46,7 +46,7 @@ class Status {
 };
 
 // The part of a thread's descriptor that other threads use.
-class alignas(kCacheLine) Presence {
+class alignas(kCacheLine) SharedState {
  public:
   // Acquire and release: whoever sees that an attempt has ended sees all that it did.
   Status status() const { return Status(status_.load(std::memory_order_acquire)); }
@@ -77,7 +77,7 @@ class alignas(kCacheLine) Presence {
  public:
   // For conflicts only, and so behind the cache line that the fields above share. Relaxed: raising
   // the alarm publishes them, and a stale value changes only whom the victim waits for or blames.
-  std::atomic<uint64_t> killer{0};  // see runtime/threads/rivals.hpp
+  std::atomic<uint64_t> killer{0};  // see runtime/threads/enemies.hpp
   std::atomic<const uint64_t*> contested_stripe{nullptr};
   std::atomic<uint64_t> blocked_in{0};  // the status of an attempt that is not worth waiting for
   // See wait_for_stale_readers(): the epoch before its latest validation, and when it may be asked

@@ -1,4 +1,4 @@
-#include "contention/pilot.hpp"
+#include "contention/speculation_tuner.hpp"
 
 #include <algorithm>
 

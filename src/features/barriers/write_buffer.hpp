@@ -11,17 +11,17 @@ namespace libtm::core {
 // Stands between the engine and an attempt that runs ahead of a barrier. The engine sees no write
 // until the barrier has opened, so the attempt holds up nobody, whatever the algorithm. Reads are
 // checked by value as well, since a thread that has not arrived may still store without libtm.
-class Shadow {
+class WriteBuffer {
  public:
   static Access wrap(Transaction& tx, const Access& next);
 
   // `writes_through` is for a model of hardware, which must see each write when it happens.
-  void cover(Transaction& tx, bool writes_through);
+  void attach_to(Transaction& tx, bool writes_through);
 
-  // Hands the entry points back to the engine, if they are covered.
-  void uncover(Transaction& tx);
+  // Hands the entry points back to the engine, if it is attached.
+  void detach(Transaction& tx);
 
-  // Once the barrier has opened: uncovers, and restarts or gives the engine the writes.
+  // Once the barrier has opened: detaches, and restarts or gives the engine the writes.
   void catch_up(Transaction& tx);
 
   void forget(uintptr_t begin, size_t bytes);

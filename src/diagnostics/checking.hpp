@@ -1,4 +1,4 @@
-// TM_CHECK: shows the program's mistakes in its first test run.
+// TM_CHECK: shows the program's mistakes in its first test run. It is in check/.
 #pragma once
 
 namespace libtm::core::check {

@@ -1,4 +1,4 @@
-#include "features/barriers/shadow.hpp"
+#include "features/barriers/write_buffer.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -10,36 +10,36 @@
 namespace libtm::core {
 namespace {
 
-[[gnu::tls_model("initial-exec")]] constinit thread_local Shadow* covering = nullptr;
+[[gnu::tls_model("initial-exec")]] constinit thread_local WriteBuffer* attached_buffer = nullptr;
 
-uint64_t shadowed_read(Transaction& tx, const void* address, size_t size) {
-  return covering->read(tx, address, size);
+uint64_t buffered_read(Transaction& tx, const void* address, size_t size) {
+  return attached_buffer->read(tx, address, size);
 }
 
-void shadowed_write(Transaction& tx, void* address, uint64_t bits, size_t size) {
-  covering->write(tx, address, bits, size);
+void buffered_write(Transaction& tx, void* address, uint64_t bits, size_t size) {
+  attached_buffer->write(tx, address, bits, size);
 }
 
 }  // namespace
 
-Access Shadow::wrap(Transaction& /*tx*/, const Access& /*next*/) {
-  return access_of<shadowed_read, shadowed_write>();
+Access WriteBuffer::wrap(Transaction& /*tx*/, const Access& /*next*/) {
+  return access_of<buffered_read, buffered_write>();
 }
 
-void Shadow::cover(Transaction& tx, bool writes_through) {
-  covering = this;
+void WriteBuffer::attach_to(Transaction& tx, bool writes_through) {
+  attached_buffer = this;
   writes_through_ = writes_through;
   wrap_accesses(tx, rank::barriers);
 }
 
-void Shadow::uncover(Transaction& tx) { unwrap_accesses(tx, rank::barriers); }
+void WriteBuffer::detach(Transaction& tx) { unwrap_accesses(tx, rank::barriers); }
 
-void Shadow::catch_up(Transaction& tx) {
-  uncover(tx);
+void WriteBuffer::catch_up(Transaction& tx) {
+  detach(tx);
   for (const ValueRead& read : reads_) {
     if (!read.still_holds()) restart(tx, Cause::read_conflict);
   }
-  tx.presence.become(Activity::running);
+  tx.shared.become(Activity::running);
   if (!writes_through_) {
     for (const Update& update : writes_) {
       update.for_each_write([&](void* address, uint64_t bits, size_t size) {
@@ -50,17 +50,17 @@ void Shadow::catch_up(Transaction& tx) {
   clear();
 }
 
-bool Shadow::hides_private_write(const Transaction& tx) const {
+bool WriteBuffer::hides_private_write(const Transaction& tx) const {
   const auto is_private = [](const Update& update) { return is_thread_private(update.address()); };
   return std::ranges::any_of(writes_, is_private) || std::ranges::any_of(tx.updates, is_private);
 }
 
-void Shadow::forget(uintptr_t begin, size_t bytes) {
+void WriteBuffer::forget(uintptr_t begin, size_t bytes) {
   ValueRead::forget(reads_, index_of_reads_, begin, bytes);
   writes_.forget(begin, bytes);
 }
 
-void Shadow::clear() {
+void WriteBuffer::clear() {
   index_of_reads_.release();
   constexpr size_t kMostKept = 1 << 14;
   if (reads_.size() > kMostKept) reads_.release();
@@ -69,7 +69,7 @@ void Shadow::clear() {
   writes_.clear();
 }
 
-uint64_t Shadow::read(Transaction& tx, const void* address, size_t size) {
+uint64_t WriteBuffer::read(Transaction& tx, const void* address, size_t size) {
   if (is_in_deeper_frame(tx, address)) return load_shared(address, size);
   restart_if_killed(tx);
   if (!writes_through_ && tx.sequencer->try_take_turn(tx.ticket)) {
@@ -84,7 +84,7 @@ uint64_t Shadow::read(Transaction& tx, const void* address, size_t size) {
   });
 }
 
-void Shadow::write(Transaction& tx, void* address, uint64_t bits, size_t size) {
+void WriteBuffer::write(Transaction& tx, void* address, uint64_t bits, size_t size) {
   write_to(writes_, address, bits, size);
   if (writes_through_) tx.access->write(&tx, address, bits, size);
 }
