@@ -43,7 +43,8 @@ constinit const Hooks Speculation::kHooks{
                  size_t bytes) { speculations.find(tx)->buffer_.forget(begin, bytes); },
     .thread_exit =
         [](Transaction& tx) {
-          if (Speculation* own = speculations.find(tx)) own->can_return_ = false;
+          Speculation* own = tx.standing_sequencer != nullptr ? speculations.find(tx) : nullptr;
+          if (own != nullptr) own->can_return_ = false;
         },
 };
 
