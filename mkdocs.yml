@@ -49,6 +49,7 @@ nav:
       - measurements/performance.md
       - measurements/results.md
       - measurements/workloads.md
+      - measurements/cliffs.md
   - Internals:
       - internals/design.md
       - internals/correctness.md

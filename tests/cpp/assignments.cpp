@@ -116,14 +116,13 @@ TEST(reduce_does_not_narrow_its_operand_first) {
 }
 
 // A rival changes the variables between the assignments and the commit.
-TEST(an_assignment_stays_a_reduction_if_that_gives_the_same) {
+TRAIT_TEST(an_assignment_stays_a_reduction_if_that_gives_the_same, CONFLICTS_ONLY_ON_READS) {
   static var<int> whole;
   static var<float> real;
   static var<bool> flag;
   static test_flag has_assigned;
   static test_flag has_overwritten;
   static int attempts;
-  if (!setting_is("TM_ALGO", "redux-ts")) return;
   const auto race = [](const test_thread* self) {
     if (self->id == 1) {
       await_flag(&has_assigned);

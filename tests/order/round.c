@@ -258,6 +258,6 @@ static void fork_or_wait(const test_thread* self) {
 }
 
 TEST(a_forked_child_does_not_wait_for_threads_that_it_lacks) {
-  if (engine_is("destm")) return; /* no thread commits there before the other has started */
+  SKIP_UNLESS(!engine_is("destm")); /* no thread commits there before the other has started */
   run_threads(2, fork_or_wait, &(test_flag){0});
 }

@@ -95,7 +95,7 @@ LOOP_TEST(every_cpu_is_used_before_any_is_used_twice, LENGTH_OF(kPlacements)) {
 }
 
 TEST(the_places_of_openmp_count_up_to_the_size_of_the_first_mask) {
-  if (sysconf(_SC_NPROCESSORS_CONF) == omp_get_num_procs()) return; /* that would be no mask */
+  SKIP_UNLESS(sysconf(_SC_NPROCESSORS_CONF) != omp_get_num_procs()); /* that would be no mask */
   const child_result child = run_self("print_cpus_of_twelve_threads",
                                       SETTINGS("TM_PIN=compact", "HWLOC_SYNTHETIC=core:8 pu:1",
                                                "PRETEND_CPUS=10", "PRETEND_OPENMP=1"));

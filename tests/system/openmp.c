@@ -59,7 +59,8 @@ LOOP_TEST(binding_gives_no_cpu_beyond_the_mask, LENGTH_OF(kBindings)) {
 
 TEST(a_list_of_one_cpu_takes_none_from_an_unconfined_process) {
   const cpu_set_t mask = mask_of(0);
-  if (CPU_COUNT(&mask) == sysconf(_SC_NPROCESSORS_CONF)) expect_as_without("GOMP_CPU_AFFINITY=0");
+  SKIP_UNLESS(CPU_COUNT(&mask) == sysconf(_SC_NPROCESSORS_CONF));
+  expect_as_without("GOMP_CPU_AFFINITY=0");
 }
 
 TEST(a_list_of_cpus_gives_none_beyond_the_mask) {

@@ -101,7 +101,7 @@ LOOP_TEST(a_bounded_queue_passes_each_item_once_and_in_order, 2) {
 
 // norec compares values, so no two words share a lock by chance.
 TEST(operations_on_different_keys_do_not_conflict) {
-  if (!engine_is("norec") || is_instrumented()) return;
+  SKIP_UNLESS(engine_is("norec") && !is_instrumented());
   libtm::unordered_map<long, long> hashed;
   libtm::map<long, long> sorted;
   libtm::vector<long> vector;
