@@ -7,6 +7,7 @@ feature_needs = {
   'waiting': ['unwinding'],
   'pool': [],
   'splits': ['pool'],
+  'views': ['splits'],
   'loops': ['pool', 'unwinding'],
   'orders': [],
   'jumps': [],

@@ -3,7 +3,7 @@ tm_sources += saved_frames_sources
 tm_sources += files(
   'arrays.cpp', 'cleanup.c', 'cpu/float_modes.cpp', 'cpu/stacks.cpp', 'cpu/vector_unit.cpp',
   'htm/abort.cpp', 'machine/affinity.cpp', 'machine/cpu_quota.cpp', 'machine/numa.cpp',
-  'machine/openmp.cpp', 'machine/pages.cpp', 'sync/crowding.cpp',
+  'machine/openmp.cpp', 'machine/pages.cpp', 'machine/sparse_memory.cpp', 'sync/crowding.cpp',
   'sync/fence.cpp', 'sync/mutex.cpp', 'sync/wait.cpp', 'text/escaping.cpp', 'text/message.cpp',
   'text/symbols.cpp', 'text/text.cpp', 'text/text_file.cpp', 'time.cpp',
 )

@@ -22,10 +22,15 @@ void SearchTree::insert(Node& node) {
   *lower = *higher = nullptr;
 }
 
-SearchTree::Node* SearchTree::remove(uintptr_t begin) {
+SearchTree::Node** SearchTree::link_to(uintptr_t begin) {
   Node** link = &root_;
   while (*link != nullptr && (*link)->begin != begin)
     link = begin < (*link)->begin ? &(*link)->left : &(*link)->right;
+  return link;
+}
+
+SearchTree::Node* SearchTree::remove(uintptr_t begin) {
+  Node** link = link_to(begin);
   Node* const node = *link;
   if (node == nullptr) return nullptr;
   // Its two sides are joined in its place.

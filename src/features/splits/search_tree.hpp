@@ -22,6 +22,9 @@ class SearchTree {
     return node;
   }
 
+  // One that begins there, or null.
+  Node* find(uintptr_t begin) { return *link_to(begin); }
+
   void insert(Node& node);
   // Takes out one that begins there. Null if there is none.
   Node* remove(uintptr_t begin);
@@ -29,6 +32,8 @@ class SearchTree {
   void for_each(auto visit) const { for_each_under(root_, visit); }
 
  private:
+  Node** link_to(uintptr_t begin);
+
   static void for_each_under(Node* node, auto& visit) {
     for (; node != nullptr; node = node->right) {
       for_each_under(node->left, visit);

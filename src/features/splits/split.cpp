@@ -14,6 +14,10 @@ uint64_t identity_of(Reduction by) {
       return is_double ? std::bit_cast<uint64_t>(1.0) : std::bit_cast<uint32_t>(1.0F);
     return by.op() == Operator::min ? infinity : infinity | sign;
   }
+  if (by.type() == TM_TYPE_BOOL) {
+    const Operator op = by.op();
+    return op == Operator::multiply || op == Operator::min || op == Operator::bit_and ? 1 : 0;
+  }
   const uint64_t lowest = by.type() == TM_TYPE_SIGNED ? sign : 0;
   if (by.op() == Operator::multiply) return 1;
   if (by.op() == Operator::min || by.op() == Operator::bit_and)

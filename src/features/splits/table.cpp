@@ -36,6 +36,12 @@ bool prepare_for_copies(Split& split) {
 
 bool SplitTable::charge(const Split& split, bool is_first_of_attempt) {
   Entry& entry = entry_of(split);
+  if (std::atomic_ref(entry.is_viewed).load()) {
+    misuse(
+        "a read, a write or another kind of reduction of the array at %p, of which a thread has "
+        "taken a view; call TM_MERGE first",
+        reinterpret_cast<void*>(split.begin));
+  }
   if (split.is_exact) return false;       // a merge would round
   if (is_repeatable_run()) return false;  // the clock would decide which reductions take turns
   if (is_first_of_attempt || entry.debt_ns > kMostDebtNs) {
@@ -51,9 +57,40 @@ void SplitTable::note_watcher(const Split& split) {
   if (!std::exchange(entry_of(split).is_watched, true)) ++split_index.generation;
 }
 
+bool SplitTable::try_claim(Entry& entry, Writer writer) {
+  Writer found = Writer::nobody;
+  return std::atomic_ref(entry.writer).compare_exchange_strong(found, writer) || found == writer;
+}
+
 bool SplitTable::note_lack_of_memory(const Split& split) {
+  if (!try_claim(entry_of(split), Writer::transactions))
+    misuse("out of memory for a TM_RDX of an array that has views; raise the memory limit");
   if (!split.is_exact) lacks_memory_.store(true);
   return !split.is_exact;
+}
+
+// ---- Views ----
+
+const Split& SplitTable::start_viewing(const void* address) {
+  const Split* split = split_index.arrays.find_overlapping(address, 1);
+  if (split == nullptr) split = empty_arrays_.find(bits_of(address));
+  if (split == nullptr)
+    misuse("TM_VIEW of %p, which is not split; call TM_SPLIT first, and TM_MERGE last", address);
+  if (!entry_of(*split).may_be_viewed) {
+    misuse(
+        "TM_VIEW of %p, an exact split, whose sums plain code would round; use TM_RDX, or "
+        "TM_SPLIT in place of TM_SPLIT_EXACT",
+        address);
+  }
+  std::atomic_ref(entry_of(*split).is_viewed).store(true);
+  return *split;
+}
+
+// A checked run bans plain accesses to the array. A repeatable one must give the same bits
+// whichever thread split it.
+bool SplitTable::try_lend(const Split& split) {
+  return !split.is_resting && !settings.checks && !is_hidden_from_tsan() && !is_repeatable_run() &&
+         try_claim(entry_of(split), Writer::view);
 }
 
 // ---- Changes, with the gate closed ----
@@ -95,17 +132,28 @@ void SplitTable::put_to_rest(Entry& entry) {
   ++split_index.generation;
 }
 
-void SplitTable::add(Split split) {
+void SplitTable::wake_for_views(const Split& split) {
+  if (is_repeatable_run()) return;  // timing would decide which reductions take turns
+  gate.close();
+  begin_change();
+  if (split.is_resting) wake(entry_of(split));
+  end_change();
+}
+
+void SplitTable::add(const char* macro, Split split, Attachment* attachment) {
   void* const array = reinterpret_cast<void*>(split.begin);
   gate.close();
   const Split* other =
       split.bytes != 0 ? split_index.arrays.find_overlapping(array, split.bytes) : nullptr;
   if (other != nullptr) {
-    misuse("TM_SPLIT of %p overlaps the array at %p, which is split already; call TM_MERGE first",
+    misuse("%s of %p overlaps the array at %p, which is split already; call TM_MERGE first", macro,
            array, reinterpret_cast<void*>(other->begin));
   }
   begin_change();
   Entry& entry = new_entry(split);
+  entry.attachment = attachment;
+  entry.splitter = pthread_self();
+  entry.may_be_viewed = !split.is_exact;
   (split.bytes != 0 ? split_index.arrays : empty_arrays_).insert(entry);
   if (split.bytes != 0 && prepare_for_copies(entry)) {
     entry.wakes_at_ns = 0;
@@ -127,10 +175,13 @@ void SplitTable::merge(const void* array) {
   }
   Entry& entry = entry_of(*node);
   allow_plain_accesses(entry.ban);
+  Attachment* const attachment = entry.attachment;
+  if (attachment != nullptr) attachment->merge(*attachment);
   if (!entry.is_resting) put_to_rest(entry);
   entry.next_unused = std::exchange(unused_, &entry);
   gate.attend(-1);
   end_change();
+  if (attachment != nullptr) attachment->destroy(*attachment);
 }
 
 void SplitTable::review(Transaction& tx) {
@@ -147,7 +198,8 @@ void SplitTable::review(Transaction& tx) {
     Entry& entry = entry_of(split);
     if (entry.is_resting) {
       if (now >= entry.wakes_at_ns) wake(entry);
-    } else if (entry.debt_ns > kMostDebtNs || (lacks_memory && !entry.is_exact)) {
+    } else if (!entry.is_viewed &&
+               (entry.debt_ns > kMostDebtNs || (lacks_memory && !entry.is_exact))) {
       put_to_rest(entry);
       if (lacks_memory) free_spare_blocks();
       // The rests grow for as long as the time between them is shorter.

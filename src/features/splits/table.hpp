@@ -3,12 +3,20 @@
 // OSDI 2014.
 #pragma once
 
+#include <pthread.h>
+
 #include <atomic>
 
 #include "features/splits/index.hpp"
 #include "runtime/descriptor/transaction.hpp"
 
 namespace libtm::core {
+
+// Results that another feature holds for a split array.
+struct Attachment {
+  void (*merge)(Attachment&);    // into the array, with the gate closed
+  void (*destroy)(Attachment&);  // afterwards, with the gate open
+};
 
 class SplitTable {
  public:
@@ -30,13 +38,30 @@ class SplitTable {
 
   // ---- Outside a transaction ----
 
-  void add(Split split);
+  // `macro` is for messages.
+  void add(const char* macro, Split split, Attachment* attachment = nullptr);
   void merge(const void* array);
   // Lets rest and wakes those that are due, unless a long transaction is in the way.
   void review(Transaction& tx);
+  // For an array that is viewed, and so will not rest again.
+  void wake_for_views(const Split& split);
+
+  // ---- With the mutex ----
+
+  // The array at that address, which may from now on only be reduced.
+  const Split& start_viewing(const void* address);
+  static Attachment*& attachment_of(const Split& split) { return entry_of(split).attachment; }
+  static bool is_splitter(const Split& split) {
+    return pthread_equal(entry_of(split).splitter, pthread_self()) != 0;
+  }
+  // Whether the thread that split the array may accumulate in the array itself until the merge.
+  static bool try_lend(const Split& split);
 
  private:
   static constexpr uint64_t kNever = UINT64_MAX;
+
+  // Who changes the array itself while it is split.
+  enum class Writer : uint8_t { nobody, transactions, view };
 
   struct Entry : SearchTree::Node {
     uint64_t debt_ns = 0;  // what reads and writes have cost, less a share of the time since
@@ -44,12 +69,19 @@ class SplitTable {
     uint64_t rest_ns = 0;  // how long it last rested
     uint64_t wakes_at_ns = kNever;
     void* ban = nullptr;  // on plain accesses, under TM_CHECK
+    Attachment* attachment = nullptr;
+    pthread_t splitter{};
+    bool may_be_viewed = false;
+    bool is_viewed = false;          // atomic
+    Writer writer = Writer::nobody;  // atomic
     Entry* next_unused = nullptr;
   };
 
   static Entry& entry_of(const Split& split) {
     return static_cast<Entry&>(const_cast<Split&>(split));
   }
+
+  static bool try_claim(Entry& entry, Writer writer);
 
   void begin_change();
   void end_change();

@@ -8,6 +8,11 @@ extern "C" {
 [[gnu::weak]] int omp_get_num_places();
 [[gnu::weak]] int omp_get_place_num_procs(int place);
 [[gnu::weak]] void omp_get_place_proc_ids(int place, int* cpus);
+[[gnu::weak]] int omp_get_num_threads();
+[[gnu::weak]] int omp_in_parallel();
+// LLVM's and Intel's runtimes have it too.
+[[gnu::weak]] void GOMP_parallel(void (*job)(void*), void* argument, unsigned threads,
+                                 unsigned flags);
 [[gnu::weak]] void libtm_mark_of_llvm_openmp() asm("__kmpc_fork_call");
 }
 
@@ -42,6 +47,16 @@ void add_cpus_from_before_openmp(cpu_set_t& mask) {
   } else {
     for (int place = 0; place < omp_get_num_places(); ++place) add_place(mask, place, first_size);
   }
+}
+
+unsigned openmp_team_size() {
+  const bool has_openmp =
+      &omp_in_parallel != nullptr && &omp_get_num_threads != nullptr && &GOMP_parallel != nullptr;
+  return has_openmp && omp_in_parallel() != 0 ? omp_get_num_threads() : 1;
+}
+
+void run_in_openmp_team(unsigned threads, void (*job)(void*), void* argument) {
+  GOMP_parallel(job, argument, threads, 0);
 }
 
 }  // namespace libtm::core

@@ -1,0 +1,3 @@
+tm_sources += files(
+  'combiner.cpp', 'interface.cpp', 'merge.cpp', 'spares.cpp', 'thread_cache.cpp', 'view.cpp',
+)
