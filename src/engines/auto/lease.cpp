@@ -34,7 +34,7 @@ void Lease::wait_out(const Transaction& tx) {
   if (now_ns() + kLengthNs < ends_at_.load() + kPauseNs) pause();
   for (unsigned polls = 1; switchboard.mode() == Mode::serial; polls = kPollsBeforeTakeover) {
     const Transaction* holder = switchboard.holder();
-    if (holder == nullptr || holder == &tx || !holder->is_registered.load()) return;
+    if (holder == nullptr || holder == &tx || !registry.has(*holder)) return;
     if (now_ns() >= ends_at_.load() || is_idle(*holder, polls)) return;
     pause();
   }

@@ -15,13 +15,21 @@ namespace {
 // An attempt that began by the shortcut keeps these entry points.
 bool runs_alone(tm_thread* thread) { return Transaction::from(thread).state >= State::alone; }
 
-bool is_reduced_by_feature(void* address, uint64_t operand, unsigned kind) {
+void reduce_as_own_transaction(void* address, uint64_t operand, unsigned kind) {
+  as_own_transaction(Transaction::kOneAccess, [&](tm_thread* self) {
+    const bool is_added = Reduction(kind).is_integer_word_sum() &&
+                          tm_try_add_in_place(self, address, operand, Sum<uint64_t>::kKind);
+    if (!is_added) self->reduce(self, address, operand, kind);
+  });
+}
+
+[[gnu::noinline]] void reduce_while_attended(void* address, uint64_t operand, unsigned kind) {
   bool is_done = false;
   for_each_feature(~0U, [&](const Hooks& hooks) {
     if (!is_done && hooks.try_reduce_alone != nullptr)
       is_done = hooks.try_reduce_alone(address, operand, kind);
   });
-  return is_done;
+  if (!is_done) reduce_as_own_transaction(address, operand, kind);
 }
 
 }  // namespace
@@ -29,21 +37,23 @@ bool is_reduced_by_feature(void* address, uint64_t operand, unsigned kind) {
 uint64_t read_outside(tm_thread* thread, const void* address, size_t size) {
   if (runs_alone(thread)) return kAloneAccess.read(thread, address, size);
   uint64_t bits = 0;
-  as_own_transaction(TM_FLAG_READ_ONLY,
-                     [&](tm_thread* self) { bits = self->read(self, address, size); });
+  as_own_transaction(TM_FLAG_READ_ONLY, [&](tm_thread* self) {
+    const bool is_plain = (self->paths & TM_PATH_PLAIN_READ) != 0;
+    bits = is_plain ? load_shared(address, size) : self->read(self, address, size);
+  });
   return bits;
 }
 
 void write_outside(tm_thread* thread, void* address, uint64_t bits, size_t size) {
   if (runs_alone(thread)) return kAloneAccess.write(thread, address, bits, size);
-  as_own_transaction(0, [&](tm_thread* self) { self->write(self, address, bits, size); });
+  as_own_transaction(0, [&](tm_thread* self) {
+    size == 8 ? tm_store(self, address, bits, 8) : self->write(self, address, bits, size);
+  });
 }
 
 void reduce_outside(tm_thread* thread, void* address, uint64_t operand, unsigned kind) {
   if (runs_alone(thread)) return kAloneAccess.reduce(thread, address, operand, kind);
-  if (gate.is_attended() && is_reduced_by_feature(address, operand, kind)) return;
-  as_own_transaction(Transaction::kOneAccess,
-                     [&](tm_thread* self) { self->reduce(self, address, operand, kind); });
+  (gate.is_attended() ? reduce_while_attended : reduce_as_own_transaction)(address, operand, kind);
 }
 
 }  // namespace libtm::core

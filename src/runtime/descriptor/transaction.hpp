@@ -44,7 +44,7 @@ struct ShortcutTerms {
 // its own.
 //
 // Only its thread changes a descriptor. Others may use `shared`, `counters`, `limbo.retirees` and
-// the two atomic fields at the end, and may ask for a validation through `paths`. It passes to a
+// `system_id`, and may ask for a validation through `paths`. It passes to a
 // later thread and is never freed, so they may keep a pointer to it.
 //
 // These hold whenever the program's code runs. With assertions, become() checks most of them.
@@ -189,7 +189,6 @@ struct Transaction : tm_thread {
   Limbo limbo;
   Checkpoint inner_checkpoint{};  // where a nested begin saves its registers
   SharedState shared;
-  std::atomic<bool> is_registered{false};
   std::atomic<int> system_id{0};  // the kernel's name for the thread, for messages
 };
 

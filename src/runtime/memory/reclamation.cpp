@@ -36,6 +36,7 @@ bool are_retirees_due(Limbo& limbo) {
   constexpr uint64_t kPeriodNs = 1'000'000;
   if (limbo.retiree_count == 0) return false;
   if (limbo.retiree_count >= kBatchEntries || limbo.retiree_bytes >= limbo.batch_bytes) return true;
+  if (limbo.retiree_count % 8 != 1) return false;  // the clock costs as much as a retiree
   const uint64_t now = now_ns();
   if (now < limbo.retirees_due_ns) return false;
   limbo.retirees_due_ns = now + kPeriodNs;

@@ -27,7 +27,7 @@ Transaction* initialize(void* memory, unsigned number) {
 
 Transaction& Registry::find_or_create() {
   for (; first_free_ < all().size(); ++first_free_) {
-    if (!all()[first_free_]->is_registered.load()) return *all()[first_free_];
+    if (!members_.contains(first_free_)) return *all()[first_free_];
   }
   const size_t index = created_.load();
   if (index == kMaxThreads) {
@@ -48,7 +48,6 @@ Transaction& Registry::add() {
   Transaction& tx = find_or_create();
   show_acquire(&tx);  // after the descriptor's last thread
   tx.system_id.store(gettid());
-  tx.is_registered.store(true);
   members_.add(tx.number - 1);
   registered_.store(registered() + 1);
   mutex_.unlock();
@@ -62,7 +61,6 @@ void Registry::remove(Transaction& tx) {
 
   first_free_ = std::min<size_t>(first_free_, tx.number - 1);
   members_.remove(tx.number - 1);
-  tx.is_registered.store(false);
   registered_.store(registered() - 1);
   show_release(&tx);
   mutex_.unlock();
@@ -73,7 +71,7 @@ void Registry::remove(Transaction& tx) {
 void Registry::after_fork() {
   Transaction* survivor = current_if_registered();
   for (Transaction* tx : all()) {
-    if (tx == survivor || !tx->is_registered.load()) continue;
+    if (tx == survivor || !has(*tx)) continue;
     members_.remove(tx->number - 1);
     const Status last = tx->shared.status();  // no attempt's number may come twice
     initialize(tx, tx->number)->shared.announce(last.with(Activity::away));

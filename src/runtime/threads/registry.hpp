@@ -34,6 +34,7 @@ class Registry {
   // Those that are registered.
   Threads threads() const { return threads_in(members_); }
 
+  bool has(const Transaction& tx) const { return members_.contains(tx.number - 1); }
   size_t registered() const { return registered_.load(); }
 
   // Whether any thread but the caller is registered.
