@@ -31,16 +31,19 @@ subdir('include')
 subdir('src')
 subdir('stamp-port')
 subdir('abi')
-subdir('packaging')
 # The tools, the programs and the tests use the features.
 is_complete = left_out.length() == 0
+builds_clients = is_complete and not meson.is_subproject()
+if get_option('programs') and builds_clients
+  openmp_dep = dependency('openmp', language: 'c', required: false)
+endif
+subdir('bindings')
+subdir('packaging')
 if is_complete
   subdir('tools')
 endif
 subdir('docs')
-builds_clients = is_complete and not meson.is_subproject()
 if get_option('programs') and builds_clients
-  openmp_dep = dependency('openmp', language: 'c', required: false)
   subdir('examples')
   subdir('bench')
 endif

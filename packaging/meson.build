@@ -41,6 +41,30 @@ pkgconfig.generate(
   requires: 'tm',
 )
 
+# ---- Fortran and MPI ----
+
+if has_fortran
+  meson.override_dependency('tm-fortran', tm_fortran_dep)
+  pkgconfig.generate(
+    name: 'tm-fortran',
+    description: 'libtm\'s split arrays for Fortran',
+    extra_cflags: '-I${libdir}' / fortran_module_dir,
+    libraries: ['-L${libdir}', '-ltm-fortran'],
+    requires: 'tm',
+  )
+endif
+
+if has_mpi
+  meson.override_dependency('tm-mpi', tm_mpi_dep)
+  pkgconfig.generate(
+    name: 'tm-mpi',
+    description: 'libtm\'s split arrays, merged over MPI ranks',
+    extra_cflags: mpi_compile_args,
+    libraries: ['-L${libdir}', '-ltm-mpi', mpi_dep],
+    requires: 'tm',
+  )
+endif
+
 # ---- Shared libraries and plug-ins ----
 
 # Without jemalloc, whose thread-local storage is too large for dlopen.
@@ -92,6 +116,8 @@ foreach file : ['libtm-config.cmake', 'libtm-config-version.cmake']
       'INCLUDEDIR': installed_includedir,
       'NEEDS_RPATH': needs_rpath.to_string(),
       'HAS_ARCHIVE': get_option('static').to_string(),
+      'FORTRAN_MODULE_DIR': fortran_module_dir,
+      'MPI_COMPILE_ARGS': ';'.join(mpi_compile_args),
       'ALLOCATOR_LINK_ARGS': ';'.join(allocator_link_args),
       'ARCHIVE_LINK_ARGS': ';'.join(archive_link_args),
     },
