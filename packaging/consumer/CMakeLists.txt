@@ -19,3 +19,4 @@ target_link_libraries(module PRIVATE libtm::plugin ${CMAKE_DL_LIBS})
 
 # Only there is C++ enabled, so the targets above also show that C alone still works.
 add_subdirectory(cxx)
+add_subdirectory(bindings)

@@ -6,3 +6,5 @@ foreach name, macro : {'tm': 'TM', 'tm-stamp': 'STAMP', 'tm-tinystm': 'TINYSTM',
 endforeach
 
 shared_module('module', 'consumer.c', dependencies: [dependency('tm-plugin'), dependency('dl')])
+
+subdir('bindings')
