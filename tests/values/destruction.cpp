@@ -146,11 +146,14 @@ THREADS_TEST(in_the_round_only_the_remover_destroys_it) {
   static var<Socket> current{open_socket()};
   run_threads(
       threads,
-      [](const test_thread* /*self*/) {
+      [](const test_thread* self) {
         for (long round = 1; round <= scaled(200); ++round) {
-          atomically([] { current.load(), let_others_run(); });
-          current = open_socket();
-          EXPECT_EQ(closed_here, round);
+          atomically([&] {
+            if (self->id != 0) return static_cast<void>(current.load());
+            let_others_run();
+            current = open_socket();
+          });
+          EXPECT_EQ(closed_here, self->id == 0 ? round : 0);
         }
       },
       nullptr);
