@@ -5,4 +5,4 @@ target_link_libraries(fortran PRIVATE libtm::fortran)
 
 find_package(MPI REQUIRED COMPONENTS C)
 add_executable(mpi example.c)
-target_link_libraries(mpi PRIVATE libtm::mpi)
+target_link_libraries(mpi PRIVATE libtm::mpi MPI::MPI_C)
