@@ -80,18 +80,27 @@ KERNEL void add_atomically(double* sum, double amount) {
   } while (!__atomic_compare_exchange(sum, &old, &updated, 1, __ATOMIC_RELAXED, __ATOMIC_RELAXED));
 }
 
+KERNEL void add_to_cell(Access via, Cell* cell, double amount) {
+  if (via.mode == MODE_ATOMIC) {
+    add_atomically(&cell->real, amount);
+  } else {
+    ADD(via, cell->real, amount);
+  }
+}
+
+/* For an array with one double to a row. The amount must be on the grid already. */
+KERNEL void add_real(Access via, size_t row, double amount) {
+  lock_row(via, row);
+  add_to_cell(via, &via.sums[row], amount);
+  unlock_row(via, row);
+}
+
 /* Adds factor * amounts[k] to cell k of a row of `width` doubles. */
 KERNEL void add_reals(Access via, size_t row, int width, double factor, const double* amounts) {
   lock_row(via, row);
 #pragma GCC unroll 4
   for (int k = 0; k < width; k++) {
-    Cell* cell = &via.sums[row * width + k];
-    const double amount = on_grid(factor * amounts[k]);
-    if (via.mode == MODE_ATOMIC) {
-      add_atomically(&cell->real, amount);
-    } else {
-      ADD(via, cell->real, amount);
-    }
+    add_to_cell(via, &via.sums[row * width + k], on_grid(factor * amounts[k]));
   }
   unlock_row(via, row);
 }

@@ -1,6 +1,7 @@
 #include "loop.h"
 
 #include <inttypes.h>
+#include <pthread.h>
 #include <string.h>
 
 static Sums make_sums(size_t rows, size_t width, bool real) {
@@ -28,6 +29,12 @@ void require_total(const Sums* sums, uint64_t expected) {
   for (size_t k = 0; k < sums->count; k++) total += sums->cells[k].whole;
   require(total == expected, "the sums hold %" PRIu64 " and %" PRIu64 " was added", total,
           expected);
+}
+
+void require_real_total(const Sums* sums, double expected) {
+  double total = 0;
+  for (size_t k = 0; k < sums->count; k++) total += sums->cells[k].real;
+  require(total == expected, "the sums hold %.17g and %.17g was added", total, expected);
 }
 
 /* Leaves the copies zeroed for the next loop. */
@@ -95,15 +102,26 @@ static void run_unguarded(Worker* worker, const Loop* loop, const Access* via) {
   add_tally(&worker->tally, loop->bodies->by_mode[via->mode](via, mine.begin, mine.end));
 }
 
+#ifdef _OPENMP
+static size_t room_on_stack(void) {
+  static _Thread_local size_t bytes; /* asking is slow on the first thread */
+  pthread_attr_t attributes;
+  if (bytes == 0 && pthread_getattr_np(pthread_self(), &attributes) == 0) {
+    pthread_attr_getstacksize(&attributes, &bytes);
+    pthread_attr_destroy(&attributes);
+  }
+  return bytes - bytes / 4;
+}
+#endif
+
 /* OpenMP puts each thread's copy on its stack. */
 static void run_with_openmp(Worker* worker, const Loop* loop, Access via) {
 #ifdef _OPENMP
-  enum { MOST_BYTES = 6 << 20 };
   static double* reals;
   static uint64_t* wholes;
   const size_t count = loop->sums->count;
-  if (count * sizeof(Cell) > MOST_BYTES)
-    refuse("the array is too large for OpenMP's stacks; choose a smaller one");
+  if (count * sizeof(Cell) > room_on_stack())
+    refuse("the array is too large for OpenMP's stacks; raise OMP_STACKSIZE and ulimit -s");
 #pragma omp single
   reals = &loop->sums->cells->real, wholes = &loop->sums->cells->whole;
   if (loop->sums->real) {
@@ -126,7 +144,7 @@ static void run_with_openmp(Worker* worker, const Loop* loop, Access via) {
 
 static bool splits(const Loop* loop) {
   const Guard guard = run.variant->guard;
-  return loop->sums && (guard == GUARD_SPLIT || guard == GUARD_SPLIT_EXACT ||
+  return loop->sums && (guard == GUARD_SPLIT || guard == GUARD_SPLIT_EXACT || guard == GUARD_VIEW ||
                         guard == GUARD_SPLIT_TM || guard == GUARD_SPLIT_PARALLEL_FOR);
 }
 
@@ -157,6 +175,10 @@ void run_loop(Worker* worker, Loop loop) {
     case GUARD_PARALLEL_FOR:
     case GUARD_SPLIT_PARALLEL_FOR:
       tm_parallel_for(0, (int64_t)loop.iterations, 0, loop.bodies->one_iteration, via.sums);
+      break;
+    case GUARD_VIEW:
+      via.sums = TM_VIEW(via.sums);
+      run_unguarded(worker, &loop, &via);
       break;
     case GUARD_SPLIT:
     case GUARD_SPLIT_EXACT:

@@ -22,6 +22,9 @@ Sums real_sums(size_t rows, size_t width);
 /* Fails the run unless the integers of `sums` add up to `expected`. */
 void require_total(const Sums* sums, uint64_t expected);
 
+/* The same for doubles on the grid. */
+void require_real_total(const Sums* sums, double expected);
+
 static inline uint64_t digest_of_sums(const Sums* sums) {
   return digest_of(sums->cells, sums->count * sizeof(Cell));
 }
@@ -63,10 +66,10 @@ void run_loop(Worker* worker, Loop loop);
   static const Bodies step##_bodies[] = {{{step##_MODE_PLAIN, step##_MODE_TM, step##_MODE_TM_RW, \
                                            step##_MODE_ATOMIC, step##_MODE_ROW_LOCKS},           \
                                           step##_iteration}}
-#define REDUCTION_VARIANTS                                                                 \
-  VARIANTS(&variant_seq, &variant_tm, &variant_tm_rw, &variant_tm_ordered, &variant_mutex, \
-           &variant_fine_locks, &variant_atomic, &variant_private, &variant_openmp,        \
-           &variant_split, &variant_split_exact, &variant_split_tm, &variant_loop,         \
+#define REDUCTION_VARIANTS                                                                         \
+  VARIANTS(&variant_seq, &variant_tm, &variant_tm_rw, &variant_tm_ordered, &variant_mutex,         \
+           &variant_fine_locks, &variant_atomic, &variant_private, &variant_openmp, &variant_view, \
+           &variant_split, &variant_split_exact, &variant_split_tm, &variant_loop,                 \
            &variant_split_loop)
 
 /* For reduction arrays that are also read or written, which atomics and copies cannot serve. */

@@ -13,6 +13,7 @@ const Variant variant_fine_locks = {"fine-locks", MODE_ROW_LOCKS, GUARD_NONE};
 const Variant variant_atomic = {"atomic", MODE_ATOMIC, GUARD_NONE};
 const Variant variant_private = {"private", MODE_PLAIN, GUARD_COPIES};
 const Variant variant_openmp = {"openmp", MODE_PLAIN, GUARD_OPENMP};
+const Variant variant_view = {"view", MODE_PLAIN, GUARD_VIEW};
 const Variant variant_split = {"split", MODE_TM, GUARD_SPLIT};
 const Variant variant_split_exact = {"split-exact", MODE_TM, GUARD_SPLIT_EXACT};
 const Variant variant_split_tm = {"split-tm", MODE_TM, GUARD_SPLIT_TM};

@@ -22,6 +22,7 @@ typedef enum Guard {
   GUARD_OPENMP, /* its reduction of an array section */
   GUARD_SPLIT,  /* TM_SPLIT, with no transaction around the reductions */
   GUARD_SPLIT_EXACT,
+  GUARD_VIEW, /* TM_SPLIT, and plain additions to TM_VIEW */
   GUARD_PARALLEL_FOR,
   GUARD_SPLIT_PARALLEL_FOR,
   GUARD_SPLIT_TM,
@@ -38,8 +39,8 @@ typedef struct Variant {
 } Variant;
 
 extern const Variant variant_seq, variant_tm, variant_tm_rw, variant_tm_ordered, variant_mutex,
-    variant_fine_locks, variant_atomic, variant_private, variant_openmp, variant_split,
-    variant_split_exact, variant_split_tm, variant_loop, variant_split_loop;
+    variant_fine_locks, variant_atomic, variant_private, variant_openmp, variant_view,
+    variant_split, variant_split_exact, variant_split_tm, variant_loop, variant_split_loop;
 
 #define VARIANTS(...) ((const Variant* const[]){__VA_ARGS__, NULL})
 

@@ -12,7 +12,9 @@ PLAIN_VARIANTS = {"openmp", "seq", "mutex", "fine-locks", "atomic", "private"}
 
 # Small data, so that even a tiny run has conflicts, and few steps, since barriers cost most.
 CROWDED = {
+    "backprojection": ["side=8", "rays=2e5", "passes=2"],
     "bank": ["accounts=8", "operations=3e6"],
+    "dose": ["voxels=5e6", "tracks=200", "steps=3"],
     "eigenbench": ["hot=64", "mild=2", "cold=2"],
     "euler": ["steps=3", "nodes=1e5"],
     "fluid": ["steps=2"],
@@ -29,6 +31,7 @@ CROWDED = {
     "objectgraph": ["mix=write", "levels=3", "composites=6", "parts=8", "operations=5e5"],
     "rbtree": ["size=32", "updates=100"],
     "rxasrw": ["theta=5", "bins=16", "chunk=7"],
+    "spectrum": ["bins=16", "passes=2"],
     "sphinx3": ["sweeps=3", "frames=1e5", "codewords=4", "examples=30", "chunk=3"],
     "twolf": ["nets=16", "regions=2", "partial=10", "moves=1e6"],
     "vacation": ["relations=32", "bookings=60"],
