@@ -179,72 +179,107 @@ TM_INLINE void tm_two_sum(double* sum, double* value) {
   *value = kept + lost;
 }
 
-/* An exact sum has a cell four times its size, which begins with two doubles that add up to it. */
-TM_INLINE int tm_try_add_exactly(const tm_window* window, uintptr_t offset, uint64_t operand) {
-  if (!window->exact_distances) return 0;
-  const uintptr_t distance = window->exact_distances[4 * offset >> TM_BLOCK_SHIFT];
-  if (__builtin_expect(!distance || !tm_is_moderate_(operand), 0)) return 0;
-  double* cell = (double*)(4 * offset + distance);
-  double high = cell[0], value;
-  __builtin_memcpy(&value, &operand, sizeof value);
+/* *sum += value. Returns 0 if that has rounded: taking the larger term from a sum is exact, so it
+ * leaves the other unless the sum rounded. */
+TM_INLINE int tm_adds_exactly_(double* sum, double value) {
+  const double old = *sum;
+  TM_OPAQUE_(value);
+  *sum = old + value;
+  TM_OPAQUE_(*sum);
+  double less_old = *sum - old, less_value = *sum - value;
+  TM_OPAQUE_(less_old);
+  TM_OPAQUE_(less_value);
+  if (__builtin_expect(__builtin_islessgreater(less_old, value), 0)) return 0;
+  return !__builtin_expect(__builtin_islessgreater(less_value, old), 0);
+}
+
+/* An exact sum has a cell of four doubles, whose first two take nearly every operand. No branch
+ * here is hard to predict, so the cache misses of successive additions overlap. */
+TM_INLINE int tm_try_add_to_cell_(double* cell, double value) {
+  if (__builtin_expect(!tm_is_moderate_(tm_bits_at(&value, sizeof value)), 0)) return 0;
+  double high = cell[0], low = cell[1];
   tm_two_sum(&high, &value);
-  if (tm_bits_at(&value, 8) << 1) {
-    /* Taking the larger term from a sum is exact, so it leaves the other unless the sum rounded. */
-    const double old = cell[1];
-    TM_OPAQUE_(value);
-    double low = old + value;
-    TM_OPAQUE_(low);
-    double less_old = low - old, less_value = low - value;
-    TM_OPAQUE_(less_old);
-    TM_OPAQUE_(less_value);
-    if (__builtin_expect(__builtin_islessgreater(less_old, value), 0)) return 0;
-    if (__builtin_expect(__builtin_islessgreater(less_value, old), 0)) return 0;
-    cell[1] = low;
-  }
+  if (!tm_adds_exactly_(&low, value)) return 0;
   cell[0] = high;
+  cell[1] = low;
   return 1;
 }
 
-/* For any of the thread's windows, with or without an undo entry. */
-TM_INLINE int tm_try_any_window(tm_thread* self, uintptr_t key, void* address, uint64_t operand,
-                                unsigned kind) {
+TM_INLINE int tm_try_add_exactly(const tm_window* window, uintptr_t offset, uint64_t operand,
+                                 size_t size) {
+  if (__builtin_expect(!window->exact_distances, 0)) return 0;
+  double value;
+  float narrow;
+  __builtin_memcpy(&value, &operand, sizeof value);
+  __builtin_memcpy(&narrow, &operand, sizeof narrow);
+  if (size == sizeof narrow) value = (double)narrow;
+  offset *= 4 * sizeof value / size;
+  const uintptr_t distance = window->exact_distances[offset >> TM_BLOCK_SHIFT];
+  if (__builtin_expect(!distance, 0)) return 0;
+  return tm_try_add_to_cell_((double*)(offset + distance), value);
+}
+
+TM_CONST_INLINE uintptr_t tm_window_key_(const void* address, unsigned kind) {
+  return (uintptr_t)address + ((uintptr_t)kind << TM_KIND_SHIFT);
+}
+
+/* Null if the thread has none for that address and kind. */
+TM_INLINE const tm_window* tm_window_of_(const tm_thread* self, uintptr_t key) {
   const tm_window* window = self->windows;
   while (window && key - window->key >= window->bytes) window = window->next;
-  if (__builtin_expect(!window, 1)) return 0;
-  const int is_free = __atomic_load_n(&self->free_bytes, __ATOMIC_RELAXED) != 0;
-  if (!is_free && !(self->paths & TM_PATH_SPLIT)) return 0;
-  const uintptr_t offset = key - window->key;
-  const uintptr_t distance =
-      __atomic_load_n(&window->distances[offset >> TM_BLOCK_SHIFT], __ATOMIC_RELAXED);
-  if (!distance) {
-    const int is_double_sum = kind == tm_reduction_kind(TM_ADD, TM_TYPE_FLOATING, 8);
-    return (is_double_sum && !self->paths && tm_try_add_exactly(window, offset, operand)) ||
-           window->try_reduce(self, window->shadow, address, operand, is_free);
-  }
-  void* cell = (void*)((uintptr_t)address + distance);
-  if (!is_free && !tm_try_log_undo(self, TM_PATH_SPLIT, cell, (size_t)1 << (kind >> 5))) return 0;
-  tm_fold(cell, operand, kind);
-  return 1;
+  return window;
 }
 
 /* A thread that reads the copies stops this one: it clears free_bytes, fences every thread, and
- * waits until is_reducing is clear. */
-TM_INLINE int tm_try_split(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
-  const uintptr_t key = (uintptr_t)address + ((uintptr_t)kind << TM_KIND_SHIFT);
-  const uintptr_t offset = key - self->free_key;
+ * waits until is_reducing is clear. Returns free_bytes. */
+TM_INLINE uintptr_t tm_start_reducing_(tm_thread* self) {
   __atomic_store_n(&self->is_reducing, 1, __ATOMIC_RELAXED);
   __asm__("" : "+m"(self->free_bytes) : "m"(self->is_reducing));
-  uintptr_t distance = 0;
-  if (__builtin_expect(offset < __atomic_load_n(&self->free_bytes, __ATOMIC_RELAXED), 1)) {
-    distance = __atomic_load_n(&self->free_distances[offset >> TM_BLOCK_SHIFT], __ATOMIC_RELAXED);
-  }
-  int is_done = 1;
-  if (__builtin_expect(distance != 0, 1)) {
-    tm_fold((void*)((uintptr_t)address + distance), operand, kind);
-  } else {
-    is_done = tm_try_any_window(self, key, address, operand, kind);
-  }
+  return __atomic_load_n(&self->free_bytes, __ATOMIC_RELAXED);
+}
+
+TM_INLINE void tm_stop_reducing_(tm_thread* self) {
   __atomic_store_n(&self->is_reducing, 0, __ATOMIC_RELEASE);
+}
+
+/* For any of the thread's windows, with or without an undo entry. */
+TM_INLINE int tm_try_any_window(tm_thread* self, uintptr_t free_bytes, void* address,
+                                uint64_t operand, unsigned kind) {
+  const size_t size = (size_t)1 << (kind >> 5);
+  const uintptr_t key = tm_window_key_(address, kind);
+  const tm_window* window;
+  uintptr_t offset = key - self->free_key, distance;
+  if (__builtin_expect(offset < free_bytes, 1)) {
+    distance = __atomic_load_n(&self->free_distances[offset >> TM_BLOCK_SHIFT], __ATOMIC_RELAXED);
+    if (__builtin_expect(distance != 0, 1)) {
+      tm_fold((void*)((uintptr_t)address + distance), operand, kind);
+      return 1;
+    }
+    window = self->windows;
+  } else {
+    window = tm_window_of_(self, key);
+    if (__builtin_expect(!window, 1)) return 0;
+    if (!free_bytes && !(self->paths & TM_PATH_SPLIT)) return 0;
+    offset = key - window->key;
+    distance = __atomic_load_n(&window->distances[offset >> TM_BLOCK_SHIFT], __ATOMIC_RELAXED);
+    if (distance) {
+      void* cell = (void*)((uintptr_t)address + distance);
+      if (!free_bytes && !tm_try_log_undo(self, TM_PATH_SPLIT, cell, size)) return 0;
+      tm_fold(cell, operand, kind);
+      return 1;
+    }
+  }
+  const int is_real_sum = kind == tm_reduction_kind(TM_ADD, TM_TYPE_FLOATING, size);
+  if (is_real_sum && __builtin_expect(!self->paths, 1) &&
+      __builtin_expect(tm_try_add_exactly(window, offset, operand, size), 1)) {
+    return 1;
+  }
+  return window->try_reduce(self, window->shadow, address, operand, free_bytes != 0);
+}
+
+TM_INLINE int tm_try_split(tm_thread* self, void* address, uint64_t operand, unsigned kind) {
+  const int is_done = tm_try_any_window(self, tm_start_reducing_(self), address, operand, kind);
+  tm_stop_reducing_(self);
   return is_done;
 }
 

@@ -14,6 +14,7 @@
 #include "access.h"
 #include "atomically.hpp"
 #include "bitwise_copyable.hpp"
+#include "rows.h"
 #include "split.h"
 
 namespace libtm {
@@ -321,6 +322,18 @@ void reduce(T& location, const U& operand) {
   static_assert(detail::kIsReal<Plain> || detail::kIsComplex<Plain>, TM_NUMBER_ERROR_);
   static_assert(!detail::kIsComplex<Plain> || Op == op::add, TM_COMPLEX_ERROR_);
   detail::assign<Op>(const_cast<Plain&>(location), operand);
+}
+
+// TM_RDX_N: to[k] = to[k] Op from[k] for each k below count, with the operands converted to T.
+template <op Op, class T, class U>
+[[gnu::always_inline]] inline void reduce_n(T* to, const U* from, std::size_t count) {
+  using Plain = std::remove_cv_t<T>;
+  static_assert(detail::kIsReal<Plain> || detail::kIsComplex<Plain>, TM_NUMBER_ERROR_);
+  static_assert(std::is_integral_v<T> || !detail::kIsBitwise<Op>,
+                "a bitwise libtm reduction needs an integer; use op::add, mul, min or max");
+  detail::guarded([=]() __attribute__((always_inline)) {
+    TM_RDX_N_BY_(tm_current, to, from, count, static_cast<char>(Op));
+  });
 }
 
 #pragma GCC diagnostic pop

@@ -101,6 +101,9 @@ typedef struct tm_window {
   /* For a block without a distance. It never rolls back, and returns 0 if it has done nothing. */
   int (*try_reduce)(tm_thread* self, void* shadow, void* address, uint64_t operand, int is_free);
   void* shadow;
+  /* The same for a free thread and a row within the array. Returns how many elements, from the
+   * first, it has reduced. */
+  size_t (*try_reduce_row)(tm_thread* self, void* shadow, void* to, const void* from, size_t count);
 } tm_window;
 
 struct tm_thread {

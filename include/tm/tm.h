@@ -19,6 +19,7 @@
 #include "mutex.h"
 #include "object.h"
 #include "order.h"
+#include "rows.h"
 #include "runtime.h"
 #include "split.h"
 #include "wait.h"
@@ -72,6 +73,11 @@
  * TM_MAX, TM_AND, TM_OR or TM_XOR. v is converted to x's type; a pointer counts as an address.
  * x is an integer, pointer, float or double, or for TM_ADD a complex float or double. */
 #define TM_RDX(x, v, op) TM_RDX_BY_(tm_current, x, v, op)
+
+/* TM_RDX(to[k], from[k], op) for each k below count. `from` is read plainly; if the rows overlap,
+ * each operand is the value from before. Outside a transaction, what is not split changes in one.
+ */
+#define TM_RDX_N(to, from, count, op) TM_RDX_N_BY_(tm_current, to, from, count, op)
 
 /* Writes thread-private data; undone on rollback. */
 #define TM_LOCAL_WRITE(x, v) TM_LOCAL_WRITE_BY_(tm_current, x, v)

@@ -7,5 +7,5 @@ tm_sources += files(
   'memory/backlog.cpp', 'memory/forgetting.cpp', 'memory/lifetimes.cpp',
   'threads/quiescence.cpp', 'memory/reclamation.cpp', 'ordering/membership.cpp',
   'ordering/turns.cpp', 'reductions/mirrors.cpp', 'reductions/pending.cpp', 'reductions/queue.cpp',
-  'threads/gate.cpp', 'threads/registry.cpp', 'threads/enemies.cpp',
+  'reductions/rows.cpp', 'threads/gate.cpp', 'threads/registry.cpp', 'threads/enemies.cpp',
 )

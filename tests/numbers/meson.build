@@ -3,7 +3,7 @@ if not check_dep.found()
 endif
 
 number_tests = executable(
-  'number-tests', 'complex.c', 'exact.c', 'nan.c', 'templates.cpp', 'types.c', 'types.cpp',
+  'number-tests', 'complex.c', 'exact.c', 'nan.c', 'rows.cpp', 'templates.cpp', 'types.c', 'types.cpp',
   dependencies: [check_suite_dep, cc.find_library('m', required: false)],
   override_options: ['cpp_std=c++17'],
 )

@@ -92,3 +92,19 @@ TEST(a_write_starts_the_sum_afresh) {
   TM_MERGE(doubles);
   EXPECT_FLOAT_EQ(doubles[0], 3);
 }
+
+/* More blocks than a thread keeps for its next split, while another array holds on to one. */
+TEST(large_splits_in_succession_reuse_and_return_their_blocks) {
+  enum { STEP = 128, LARGE = 5500 * STEP };
+  static double large[LARGE];
+  TM_SPLIT_EXACT(doubles, 1);
+  for (int round = 0; round < 2; round++) {
+    TM_SPLIT_EXACT(large, LARGE);
+    for (int k = 0; k < LARGE; k += STEP) TM_RDX(large[k], k, TM_ADD);
+    TM_RDX(doubles[0], 1, TM_ADD);
+    TM_MERGE(large);
+  }
+  TM_MERGE(doubles);
+  for (int k = 0; k < LARGE; k += STEP) EXPECT_FLOAT_EQ(large[k], 2 * k);
+  EXPECT_FLOAT_EQ(doubles[0], 2);
+}

@@ -5,22 +5,75 @@
 #include <utility>
 
 #include "platform/allocation.hpp"
+#include "platform/arrays.hpp"
 
 namespace libtm::core {
 
+struct Slab {
+  static constexpr size_t kBytes = size_t{2} << 20;
+  static constexpr size_t kBlocks = (kBytes - alignof(Block)) / sizeof(Block);
+
+  size_t spares;
+  bool is_leaving;
+  Block blocks[kBlocks];
+};
+
+void Spares::try_add_slab() {
+  auto* slab = static_cast<Slab*>(allocate_zeroed_array(Slab::kBytes));
+  if (slab == nullptr) return;
+  taken_ += Slab::kBlocks;
+  for (size_t i = Slab::kBlocks; i-- > 0;) {
+    slab->blocks[i].slab = slab;
+    give(&slab->blocks[i]);
+  }
+}
+
 Block* Spares::take() {
-  if (first_ == nullptr) return static_cast<Block*>(allocate_lines(sizeof(Block)));
-  --count_;
-  return std::exchange(first_, first_->next);
+  if (first_ == nullptr && taken_ >= Slab::kBlocks / 2) try_add_slab();
+  Block* block = first_;
+  if (block != nullptr) {
+    first_ = block->next;
+    --count_;
+    if (block->slab != nullptr) --block->slab->spares;
+  } else {
+    block = static_cast<Block*>(allocate_lines(sizeof(Block)));
+    if (block == nullptr) return nullptr;
+    block->slab = nullptr;
+  }
+  ++taken_;
+  return block;
 }
 
 void Spares::give(Block* block) {
   block->next = std::exchange(first_, block);
+  if (block->slab != nullptr) ++block->slab->spares;
   ++count_;
+  --taken_;
 }
 
 void Spares::trim(size_t most) {
-  while (count_ > most) free(take());
+  if (most != 0 && count_ < most + Slab::kBlocks) return;
+  size_t surplus = count_ - most;
+  for (Block** link = &first_; *link != nullptr;) {
+    Block* const block = *link;
+    Slab* const slab = block->slab;
+    if (slab != nullptr && slab->spares == Slab::kBlocks && surplus >= Slab::kBlocks) {
+      slab->is_leaving = true;
+      surplus -= Slab::kBlocks;
+    }
+    if (slab != nullptr ? !slab->is_leaving : surplus == 0) {
+      link = &block->next;
+      continue;
+    }
+    *link = block->next;
+    --count_;
+    if (slab == nullptr) {
+      --surplus;
+      free(block);
+    } else if (--slab->spares == 0) {
+      free_array(slab, Slab::kBytes);
+    }
+  }
 }
 
 bool Copies::try_prepare(const Split& split) {
@@ -53,6 +106,12 @@ char* Copies::find_or_add(const Split& split, size_t block, Spares& spares) {
   return added->cells;
 }
 
+bool Copies::try_widen(ExactSum& sum) {
+  has_wide_sums_ = true;
+  sum.wide = create<WideSum>();
+  return sum.wide != nullptr;
+}
+
 size_t Copies::absorb(const Split& split, Copies& other, Spares& spares) {
   size_t count = 0;
   for (; Block* block = other.unlink_first(); ++count) {
@@ -68,7 +127,7 @@ size_t Copies::absorb(const Split& split, Copies& other, Spares& spares) {
 
 void Copies::discard(const Split& split, Spares& spares) {
   while (Block* block = unlink_first()) {
-    const size_t sums = split.is_exact ? split.elements_in(block->number) : 0;
+    const size_t sums = has_wide_sums_ ? split.elements_in(block->number) : 0;
     for (const ExactSum& sum : std::span(reinterpret_cast<ExactSum*>(block->cells), sums)) {
       if (sum.wide != nullptr) free(sum.wide);
     }

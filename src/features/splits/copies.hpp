@@ -7,27 +7,34 @@
 
 namespace libtm::core {
 
+struct Slab;
+
 struct Block {
   Block* next;
+  Slab* slab;     // or null if it has an allocation of its own
   size_t number;  // in its array
   alignas(kCacheLine) char cells[kBlockBytes +
                                  sizeof(ExactSum)];  // with room for a misaligned last one
 };
 
-// Blocks kept for the next split, so that one in each time step causes no page faults.
+// Blocks kept for the next split, so that one in each time step causes no page faults. A thread
+// that needs many gets them in slabs of a huge page, since scattered reductions would miss the TLB.
 class Spares {
  public:
   // Null if there is no memory.
   Block* take();
   void give(Block* block);
-  // Frees those beyond `most`.
+  // Frees those beyond about `most`, except in slabs that are partly in use.
   void trim(size_t most = kMostBlocks);
 
  private:
   static constexpr size_t kMostBlocks = 4096;
 
+  void try_add_slab();
+
   Block* first_ = nullptr;
   size_t count_ = 0;
+  size_t taken_ = 0;
 };
 
 // One thread's of one array.
@@ -43,6 +50,8 @@ class Copies {
   }
   // Null if there is no memory.
   char* find_or_add(const Split& split, size_t block, Spares& spares);
+  // Gives one of its cells a WideSum. False if there is no memory.
+  bool try_widen(ExactSum& sum);
 
   // Takes all that `other` holds, and returns how many blocks that was.
   size_t absorb(const Split& split, Copies& other, Spares& spares);
@@ -59,6 +68,7 @@ class Copies {
 
   uintptr_t* distances_ = nullptr;  // from each block of the array to its copy, or 0
   Block* first_ = nullptr;
+  bool has_wide_sums_ = false;
 };
 
 }  // namespace libtm::core

@@ -38,6 +38,25 @@ const ExactSum& sum_at(const char* block, size_t offset) {
   return total.rounded(size);
 }
 
+[[gnu::noinline]] uint64_t total_by_parts(double start, size_t size, char* const* blocks,
+                                          size_t count, size_t offset) {
+  const auto always = [](double& /*part*/) { return true; };
+  ExactSum total;
+  bool fits = total.try_add(start, always);
+  for (size_t i = 0; i < count && fits; ++i) {
+    const ExactSum& sum = sum_at(blocks[i], offset);
+    fits = (sum.wide == nullptr || sum.wide->is_empty()) && total.try_add(sum.parts[0], always);
+    for (size_t k = 1; k < ExactSum::kParts && fits; ++k) {
+      fits = sum.parts[k] == 0 || total.try_add(sum.parts[k], always);
+    }
+  }
+  const auto [high, middle, low] = total.parts;
+  if (fits && low == 0 && middle == 0) return bits_for(high, size);
+  if (fits && low == 0 && size == sizeof(double))
+    return bits_for(high + middle, size);  // one rounding
+  return wide_total(start, size, blocks, count, offset);
+}
+
 }  // namespace
 
 WideSum::Range WideSum::changed_by(double value) {
@@ -111,23 +130,23 @@ double number_in(uint64_t bits, size_t size) {
                                 : std::bit_cast<float>(static_cast<uint32_t>(bits));
 }
 
+// Two doubles nearly always hold the total, and then no branch depends on the data.
 uint64_t exact_total(uint64_t start, size_t size, char* const* blocks, size_t count,
                      size_t offset) {
-  const auto always = [](double& /*part*/) { return true; };
-  ExactSum total;
-  bool fits = total.try_add(number_in(start, size), always);
+  double high = number_in(start, size);
+  double low = 0;
+  bool fits = ExactSum::suits_parts(high);
   for (size_t i = 0; i < count && fits; ++i) {
     const ExactSum& sum = sum_at(blocks[i], offset);
-    fits = (sum.wide == nullptr || sum.wide->is_empty()) && total.try_add(sum.parts[0], always);
-    for (size_t k = 1; k < ExactSum::kParts && fits; ++k) {
-      fits = sum.parts[k] == 0 || total.try_add(sum.parts[k], always);
-    }
+    double error = sum.parts[0];
+    tm_two_sum(&high, &error);
+    fits = sum.wide == nullptr && sum.parts[2] == 0 && tm_adds_exactly_(&low, error) != 0 &&
+           tm_adds_exactly_(&low, sum.parts[1]) != 0;
   }
-  const auto [high, middle, low] = total.parts;
-  if (fits && low == 0 && middle == 0) return bits_for(high, size);
-  if (fits && low == 0 && size == sizeof(double))
-    return bits_for(high + middle, size);  // one rounding
-  return wide_total(number_in(start, size), size, blocks, count, offset);
+  // One rounding. Unlike adding zero, subtracting it keeps the sign of a zero.
+  if (fits && size == sizeof(double)) return bits_for(high - (0 - low), size);
+  if (fits && low == 0) return bits_for(high, size);
+  return total_by_parts(number_in(start, size), size, blocks, count, offset);
 }
 
 }  // namespace libtm::core

@@ -38,6 +38,7 @@ class WideSum {
 };
 
 // Holds its sum in three doubles, which is nearly always enough, and what they cannot in `wide`.
+// Only the first part gives a zero sum its sign.
 struct ExactSum {
   static constexpr size_t kParts = 3;
 

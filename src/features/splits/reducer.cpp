@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "features/pool/chunk_cost.hpp"
+#include "features/splits/exact_row.hpp"
 #include "features/splits/index.hpp"
 #include "order/standing_order.hpp"
 #include "platform/time.hpp"
@@ -31,17 +32,25 @@ bool suits_inline_paths(const Split& split) {
 }
 
 // Calls log(address, size) before each change.
-bool try_add(ExactSum& sum, double value, auto log) {
+bool try_add(Copies& copies, ExactSum& sum, double value, auto log) {
   const auto log_term = [&](double& term) {
     log(&term, sizeof term);
     return true;
   };
   if (sum.try_add(value, log_term)) return true;
-  if (sum.wide == nullptr && (sum.wide = create<WideSum>()) == nullptr) return false;
+  if (sum.wide == nullptr && !copies.try_widen(sum)) return false;
   const WideSum::Range range = sum.wide->changed_by(value);
   log(range.address, range.size);
   sum.wide->add(value);
   return true;
+}
+
+// Null if the thread has no copy of that block yet.
+template <class Number>
+ExactSum* find_sum(const Split& split, const Copies& copies, const void* address) {
+  const size_t offset = (bits_of(address) - split.begin) * (sizeof(ExactSum) / sizeof(Number));
+  const uintptr_t distance = copies.distances()[offset / kBlockBytes];
+  return distance != 0 ? reinterpret_cast<ExactSum*>(offset + distance) : nullptr;
 }
 
 }  // namespace
@@ -107,8 +116,9 @@ void Reducer::publish_list(Transaction& tx) {
   for (size_t i = 0; i < listed_count_; ++i) {
     Part& part = *listed_[i];
     const Split& split = *part.split;
-    const auto exactly =
-        split.by.size() == sizeof(double) ? try_add_exactly<double> : try_add_exactly<float>;
+    const bool is_double = split.by.size() == sizeof(double);
+    const auto exactly = is_double ? try_add_exactly<double> : try_add_exactly<float>;
+    const auto row_exactly = is_double ? try_add_row_exactly<double> : try_add_row_exactly<float>;
     list_[i] = {
         .key = split.begin + (uintptr_t{split.by.kind()} << TM_KIND_SHIFT),
         .bytes = split.bytes,
@@ -116,7 +126,8 @@ void Reducer::publish_list(Transaction& tx) {
         .exact_distances = split.is_exact ? part.kept.distances() : nullptr,
         .next = i + 1 < listed_count_ ? &list_[i + 1] : nullptr,
         .try_reduce = split.is_exact ? exactly : try_reduce_plainly,
-        .shadow = &part};
+        .shadow = &part,
+        .try_reduce_row = split.is_exact ? row_exactly : try_reduce_row_plainly};
   }
   tx.windows = listed_count_ != 0 ? list_ : &kEmptyList;
   tx.free_key = tx.windows->key;
@@ -195,7 +206,7 @@ bool Reducer::try_fold(Transaction& tx, const Split& split, void* address, uint6
   if (cell == nullptr) return false;
   const size_t size = split.by.size();
   if (split.is_exact)
-    return try_add(*reinterpret_cast<ExactSum*>(cell), number_in(operand, size), log);
+    return try_add(part->kept, *reinterpret_cast<ExactSum*>(cell), number_in(operand, size), log);
   log(cell, size);
   store_shared(cell, split.apply(load_shared(cell, size), operand), size);
   return true;
@@ -248,22 +259,45 @@ int Reducer::try_reduce_plainly(tm_thread* /*self*/, void* part, void* address, 
   return cell != nullptr ? 1 : 0;
 }
 
+size_t Reducer::try_reduce_row_plainly(tm_thread* /*self*/, void* part, void* to, const void* from,
+                                       size_t count) {
+  Part& own = *static_cast<Part*>(part);
+  Reducer& reducer = *own.reducer;
+  char* cells = reducer.cell_for(own, reducer.is_tentative_ ? own.tentative : own.kept, to);
+  if (cells == nullptr) return 0;
+  const size_t room = kBlockBytes - own.split->place_in_block(to);
+  count = std::min(count, room >> std::countr_zero(own.split->by.size()));
+  own.split->fold(cells, from, count);
+  return count;
+}
+
+template <class Number>
+size_t Reducer::try_add_row_exactly(tm_thread* self, void* part, void* to, const void* from,
+                                    size_t count) {
+  if (self->paths != 0) return 0;  // in a transaction, exact sums need undo entries
+  const Part& own = *static_cast<Part*>(part);
+  constexpr size_t kPerBlock = kBlockBytes / sizeof(ExactSum);
+  ExactSum* sums = find_sum<Number>(*own.split, own.kept, to);
+  if (sums == nullptr) [[unlikely]]
+    return 0;
+  const size_t index = (bits_of(to) - own.split->begin) / sizeof(Number);
+  return try_add_row(sums, static_cast<const Number*>(from),
+                     std::min(count, kPerBlock - index % kPerBlock));
+}
+
 // For what the inline path leaves. The first addition to a block goes on to try_reduce().
 template <class Number>
 int Reducer::try_add_exactly(tm_thread* self, void* part, void* address, uint64_t operand,
                              int is_free) {
-  constexpr size_t kSpread = sizeof(ExactSum) / sizeof(Number);
   const Part& own = *static_cast<Part*>(part);
-  const size_t offset = (bits_of(address) - own.split->begin) * kSpread;
-  const uintptr_t distance = own.kept.distances()[offset / kBlockBytes];
-  if (distance == 0) [[unlikely]]
+  ExactSum* sum = find_sum<Number>(*own.split, own.kept, address);
+  if (sum == nullptr) [[unlikely]]
     return 0;
-  auto& sum = *reinterpret_cast<ExactSum*>(offset + distance);
   Number value;
   __builtin_memcpy(&value, &operand, sizeof value);
   if (is_free != 0 && self->paths == 0) [[likely]]
-    return sum.try_add(value, [](double& /*term*/) { return true; });
-  return sum.try_add(value, [&](double& term) {
+    return sum->try_add(value, [](double& /*term*/) { return true; });
+  return sum->try_add(value, [&](double& term) {
     return tm_try_log_undo(self, TM_PATH_SPLIT, &term, sizeof term) != 0;
   });
 }

@@ -60,6 +60,11 @@ class Reducer {
   template <class Number>
   static int try_add_exactly(tm_thread* self, void* part, void* address, uint64_t operand,
                              int is_free);
+  static size_t try_reduce_row_plainly(tm_thread* self, void* part, void* to, const void* from,
+                                       size_t count);
+  template <class Number>
+  static size_t try_add_row_exactly(tm_thread* self, void* part, void* to, const void* from,
+                                    size_t count);
 
   Part* find_part(const Split& split) const {
     return split.slot < slots_ ? parts_[split.slot] : nullptr;
