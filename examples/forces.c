@@ -21,7 +21,7 @@ static void pull_between(int a, int b, double* pull) {
 }
 
 static void add_forces(double forces[BODIES][AXES], int threads) {
-  TM_SPLIT_EXACT(&forces[0][0], (size_t)BODIES * AXES);
+  TM_SPLIT_EXACT(forces, BODIES);
 #pragma omp parallel for schedule(dynamic) num_threads(threads)
   for (int a = 0; a < BODIES; a++) {
     for (int b = 0; b < a; b++) {

@@ -1,5 +1,5 @@
-/* histogram FILE: counts the bytes of a file on several threads, in one shared table. TM_RDX adds
- * to a count without reading it, so the threads need neither locks nor tables of their own. */
+/* histogram FILE: counts the bytes of a file on several threads. Each counts in its own view of one
+ * table, with plain code, and has exited by the time that TM_MERGE sums the views. */
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,23 +9,16 @@
 
 #include "team.h"
 
-enum { BYTE_VALUES = 256, BYTES_PER_TRANSACTION = 512, BAR_WIDTH = 50 };
+enum { BYTE_VALUES = 256, BAR_WIDTH = 50 };
 
 static unsigned char block[1 << 22]; /* the part of the file being counted */
 static size_t block_size;
 static long counts[BYTE_VALUES];
 
-static void count_bytes(size_t first, size_t end) {
-  TM_BEGIN();
-  for (size_t i = first; i < end; i++) TM_RDX(counts[block[i]], 1, TM_ADD);
-  TM_END();
-}
-
 static void count_share(int id) {
-  const size_t step = BYTES_PER_TRANSACTION;
-  for (size_t first = id * step; first < block_size; first += THREADS * step) {
-    count_bytes(first, first + step < block_size ? first + step : block_size);
-  }
+  long* mine = TM_VIEW(counts);
+  const size_t end = block_size * (id + 1) / THREADS;
+  for (size_t i = block_size * id / THREADS; i < end; i++) mine[block[i]]++;
 }
 
 static void print_counts(void) {
@@ -49,7 +42,9 @@ int main(int argc, char** argv) {
   long expected[BYTE_VALUES] = {0};
   FILE* file = fopen(argv[1], "rb");
   while (file && (block_size = fread(block, 1, sizeof block, file)) > 0) {
+    TM_SPLIT(counts, BYTE_VALUES, TM_ADD);
     run_team(count_share);
+    TM_MERGE(counts);
     for (size_t i = 0; i < block_size; i++) expected[block[i]]++;
   }
   if (!file || ferror(file)) {

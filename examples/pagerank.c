@@ -1,5 +1,5 @@
 /* PageRank under OpenMP. Each page pushes its rank along its links, so any thread may add to any
- * page. TM_SPLIT lets each thread keep its additions until TM_MERGE. */
+ * page. Each thread adds to its own view of the array, and TM_MERGE sums the views. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,10 +20,14 @@ static void push_sequentially(const double* ranks, double* next) {
 
 static void push_in_parallel(const double* ranks, double* next) {
   TM_SPLIT(next, PAGES, TM_ADD);
-#pragma omp parallel for
-  for (int page = 0; page < PAGES; page++) {
-    const double share = damping * ranks[page] / LINKS_PER_PAGE;
-    for (int k = 0; k < LINKS_PER_PAGE; k++) TM_RDX(next[links[page][k]], share, TM_ADD);
+#pragma omp parallel
+  {
+    double* mine = TM_VIEW(next);
+#pragma omp for
+    for (int page = 0; page < PAGES; page++) {
+      const double share = damping * ranks[page] / LINKS_PER_PAGE;
+      for (int k = 0; k < LINKS_PER_PAGE; k++) mine[links[page][k]] += share;
+    }
   }
   TM_MERGE(next);
 }

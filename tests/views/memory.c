@@ -1,7 +1,10 @@
 /* Memory follows the pages touched, whatever the system lets libtm find out. */
+#include <errno.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "viewing.h"
@@ -9,6 +12,19 @@
 TEST_CASE("memory", "large");
 
 enum { MEGABYTE = 1 << 20, COUNT = 64 * MEGABYTE, PLACES = 20 };
+
+static bool is_old_kernel;
+
+/* In place of the C library's. Before Linux 6.7, a page map can only be read. */
+int ioctl(int file, unsigned long request, ...) {
+  va_list arguments;
+  va_start(arguments, request);
+  void* argument = va_arg(arguments, void*);
+  va_end(arguments);
+  if (!is_old_kernel) return (int)syscall(SYS_ioctl, file, request, argument);
+  errno = ENOTTY;
+  return -1;
+}
 
 static long* new_array(void) {
   long* cells = mmap(NULL, COUNT * sizeof(long), PROT_READ | PROT_WRITE,
@@ -39,21 +55,22 @@ static void run_sparse_step(long* cells) {
   for (long k = 0; k < PLACES; k++) EXPECT_EQ(cells[k * (COUNT / PLACES)], -2 * step);
 }
 
-LOOP_TEST(a_huge_array_costs_what_is_touched, 2) {
+LOOP_TEST(a_huge_array_costs_what_is_touched, 4) {
   SKIP_UNLESS(!is_instrumented());
-  op = _i == 0 ? TM_ADD : TM_MIN;
+  is_old_kernel = _i >= 2;
+  op = _i % 2 == 0 ? TM_ADD : TM_MIN;
   long* cells = new_array();
   const long before = memory_bytes("VmHWM");
   for (int i = 0; i < 3; i++) run_sparse_step(cells);
   EXPECT(memory_bytes("VmHWM") - before < 24 * MEGABYTE);
 }
 
-/* With no descriptor to spare, there is neither /proc nor a file for the identity. */
 static void add_far_apart(const test_thread* self) {
   long* mine = TM_VIEW((long*)self->shared);
   for (long i = 0; i < view_sizes[3]; i += 9999) mine[i] = op == TM_ADD ? mine[i] - 1 : -2 * step;
 }
 
+/* With no descriptor to spare, there is neither /proc nor a file for the identity. */
 LOOP_TEST(it_needs_no_files, 2) {
   op = _i == 0 ? TM_ADD : TM_MIN;
   long* cells = calloc(view_sizes[3], sizeof *cells);

@@ -48,9 +48,13 @@ static void misuse(void* which) {
   }
 }
 
-static const char* const messages[] = {
-    "taken a view", "taken a view", "taken a view", "TM_VIEW inside", "TM_VIEW inside", "not split",
-    "not split", "exact split", "overlaps", "lacks an identity or a function", "count of -1", "TM_SPLIT_WITH inside", "taken a view"};
+static const char* const messages[] = {"taken a view",   "taken a view",
+                                       "taken a view",   "TM_VIEW inside",
+                                       "TM_VIEW inside", "not split",
+                                       "not split",      "exact split",
+                                       "overlaps",       "lacks an identity or a function",
+                                       "count of -1",    "TM_SPLIT_WITH inside",
+                                       "taken a view"};
 
 LOOP_TEST(each_has_its_message, LENGTH_OF(messages)) {
   const child_result child = run_forked(misuse, &_i);

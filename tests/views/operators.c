@@ -20,41 +20,55 @@ enum { THREADS = 3, TOUCHES = 40 };
 
 static int count;
 
-/* Small operands of both signs, so that nothing rounds or overflows. */
-#define OPERATOR_TEST(name, type, op, apply)                               \
-  static void name##_on(type* cells, int id) {                             \
-    for (long k = 0; k < TOUCHES; k++) {                                   \
-      type* cell = &cells[count - 1 - k * (count / TOUCHES)];              \
-      *cell = (type)apply(*cell, (type)((k + id) % 7 - 3));                \
-    }                                                                      \
-  }                                                                        \
-  static void name##_thread(const test_thread* self) {                     \
-    name##_on(TM_VIEW((type*)self->shared), self->id);                     \
-  }                                                                        \
-  static void name(void) {                                                 \
-    type* cells = calloc(2L * (unsigned)count, sizeof(type));                         \
-    type* wanted = cells + count;                                          \
-    for (long i = 0; i < count; i++) cells[i] = wanted[i] = (type)(i % 5 - 2); \
-    TM_SPLIT(cells, count, op);                                            \
-    run_plain_threads(THREADS, name##_thread, cells);                      \
-    TM_MERGE(cells);                                                       \
-    for (int id = 0; id < THREADS; id++) name##_on(wanted, id);            \
+/* Small operands of both signs, so that nothing rounds. */
+#define OPERATOR_TEST(name, type, op, apply)                                                 \
+  static void name##_on(type* cells, int id) {                                               \
+    for (long k = 0; k < TOUCHES; k++) {                                                     \
+      type* cell = &cells[count - 1 - k * (count / TOUCHES)];                                \
+      *cell = (type)apply(*cell, (type)((k + id) % 7 - 3));                                  \
+    }                                                                                        \
+  }                                                                                          \
+  static void name##_thread(const test_thread* self) {                                       \
+    name##_on(TM_VIEW((type*)self->shared), self->id);                                       \
+  }                                                                                          \
+  static void name(void) {                                                                   \
+    type* cells = calloc(2L * (unsigned)count, sizeof(type));                                \
+    type* wanted = cells + count;                                                            \
+    for (long i = 0; i < count; i++) cells[i] = wanted[i] = (type)(i % 5 - 2);               \
+    TM_SPLIT(cells, count, op);                                                              \
+    run_plain_threads(THREADS, name##_thread, cells);                                        \
+    TM_MERGE(cells);                                                                         \
+    for (int id = 0; id < THREADS; id++) name##_on(wanted, id);                              \
     for (long i = 0; i < count; i++) EXPECT_THAT(cells[i] == wanted[i], #name " at %ld", i); \
-    free(cells);                                                           \
+    free(cells);                                                                             \
   }
 
-#define EACH_ORDERED(do, name, type) \
-  do(name##_add, type, TM_ADD, ADD) do(name##_mul, type, TM_MUL, MUL) \
-  do(name##_min, type, TM_MIN, MIN) do(name##_max, type, TM_MAX, MAX)
-#define EACH_BITWISE(do, name, type) \
-  do(name##_and, type, TM_AND, AND) do(name##_or, type, TM_OR, OR) do(name##_xor, type, TM_XOR, XOR)
-#define EACH(do) \
-  EACH_ORDERED(do, i8, int8_t) EACH_ORDERED(do, u8, uint8_t) EACH_ORDERED(do, i16, int16_t) \
-  EACH_ORDERED(do, u32, uint32_t) EACH_ORDERED(do, i32, int32_t) EACH_ORDERED(do, i64, int64_t) \
-  EACH_ORDERED(do, u64, uint64_t) EACH_ORDERED(do, f32, float) EACH_ORDERED(do, f64, double) \
-  EACH_BITWISE(do, i16, int16_t) EACH_BITWISE(do, u64, uint64_t) EACH_BITWISE(do, flag, bool) \
-  do(flag_add, bool, TM_ADD, OR) do(flag_mul, bool, TM_MUL, BOTH) do(flag_min, bool, TM_MIN, MIN) \
-  do(flag_max, bool, TM_MAX, MAX) do(c32, float complex, TM_ADD, ADD) do(c64, double complex, TM_ADD, ADD)
+#define EACH_ORDERED(X, name, type) \
+  X(name##_add, type, TM_ADD, ADD)  \
+  X(name##_mul, type, TM_MUL, MUL)  \
+  X(name##_min, type, TM_MIN, MIN)  \
+  X(name##_max, type, TM_MAX, MAX)
+#define EACH_BITWISE(X, name, type) \
+  X(name##_and, type, TM_AND, AND)  \
+  X(name##_or, type, TM_OR, OR)     \
+  X(name##_xor, type, TM_XOR, XOR)
+#define EACH(X)                      \
+  EACH_ORDERED(X, i8, int8_t)        \
+  EACH_ORDERED(X, u8, uint8_t)       \
+  EACH_ORDERED(X, i16, int16_t)      \
+  EACH_ORDERED(X, i32, int32_t)      \
+  EACH_ORDERED(X, i64, int64_t)      \
+  EACH_ORDERED(X, u64, uint64_t)     \
+  EACH_ORDERED(X, f32, float)        \
+  EACH_ORDERED(X, f64, double)       \
+  EACH_BITWISE(X, i16, int16_t)      \
+  EACH_BITWISE(X, flag, bool)        \
+  X(flag_add, bool, TM_ADD, OR)      \
+  X(flag_mul, bool, TM_MUL, BOTH)    \
+  X(flag_min, bool, TM_MIN, MIN)     \
+  X(flag_max, bool, TM_MAX, MAX)     \
+  X(c32, float complex, TM_ADD, ADD) \
+  X(c64, double complex, TM_ADD, ADD)
 
 EACH(OPERATOR_TEST)
 

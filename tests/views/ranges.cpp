@@ -31,7 +31,8 @@ void expect_aligned_views(std::size_t count) {
   using Element = Aligned<Alignment>;
   std::vector<Element> cells(count);
   {
-    const libtm::split guard(cells, {0}, [](Element& into, const Element& from) { into.sum += from.sum; });
+    const libtm::split guard(cells, {0},
+                             [](Element& into, const Element& from) { into.sum += from.sum; });
     twice([&] {
       Element* mine = libtm::view(cells);
       EXPECT(reinterpret_cast<uintptr_t>(mine) % Alignment == 0);
@@ -76,7 +77,9 @@ TEST(a_function_or_a_lambda_combines) {
   const auto modulus = std::make_shared<long>(7);
   {
     const libtm::split a(products, 1, multiply);
-    const libtm::split b(&remainder, 1, 0, [modulus](auto& into, const auto& from) { into = (into + from) % *modulus; });
+    const libtm::split b(&remainder, 1, 0, [modulus](auto& into, const auto& from) {
+      into = (into + from) % *modulus;
+    });
     twice([&] {
       libtm::view(products)[1][1] *= std::complex<double>(0, 1);
       *libtm::view(&remainder) += 3;

@@ -30,6 +30,7 @@ int main(void) {
     for (int i = 0; i < THREADS - 1; i++) pthread_join(others[i], NULL);
     TM_MERGE(large);
     TM_MERGE(small);
-    if (small[4] != 2 * THREADS * step || large[LARGE - 100] != (long)THREADS * step) return EXIT_FAILURE;
+    if (small[4] != 2 * THREADS * step || large[LARGE - 100] != (long)THREADS * step)
+      return EXIT_FAILURE;
   }
 }

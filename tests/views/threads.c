@@ -1,7 +1,7 @@
 /* Who gets which view, for how long, and beside what. */
+#include <sched.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <sched.h>
 
 #include "viewing.h"
 

@@ -83,6 +83,16 @@ auto kernel_for(Reduction by) {
   return by.size() == 4 ? integer_kernel<uint32_t>(by) : integer_kernel<uint64_t>(by);
 }
 
+// For elements, which are too short to be worth a call of memcmp.
+bool are_equal(const char* left, const char* right, size_t bytes) {
+  size_t at = 0;
+  for (; at + sizeof(uint64_t) <= bytes; at += sizeof(uint64_t)) {
+    if (memcmp(left + at, right + at, sizeof(uint64_t)) != 0) return false;
+  }
+  while (at < bytes && left[at] == right[at]) ++at;
+  return at == bytes;
+}
+
 }  // namespace
 
 bool Combiner::try_prepare(size_t bytes, Reduction by) {
@@ -95,7 +105,7 @@ bool Combiner::try_prepare(size_t bytes, Reduction by) {
 
 bool Combiner::try_prepare(size_t bytes, std::span<const char> identity, Function function,
                            void* context) {
-  const size_t length = std::clamp(bytes, kVectorBytes, page_bytes()) + identity.size();
+  const size_t length = std::clamp(bytes, kVectorBytes, page_bytes()) + 2 * identity.size();
   identities_ = static_cast<char*>(reallocate(nullptr, length));
   if (identities_ == nullptr) return false;
   fill_with(identity, identities_, length);
@@ -111,15 +121,20 @@ bool Combiner::is_untouched(const char* view, size_t offset, size_t bytes) const
   return memcmp(view + offset, identities_ + offset % size_, bytes) == 0;
 }
 
-void Combiner::absorb(char* into, char* from, size_t bytes) const {
-  if (kernel_ == nullptr) {
-    for (size_t at = 0; at < bytes; at += size_) {
-      if (memcmp(from + at, identities_, size_) == 0) continue;
-      function_(into + at, from + at, context_);
-      memcpy(from + at, identities_, size_);
-    }
-    return;
+void Combiner::absorb_elements(char* into, char* from, size_t bytes) const {
+  size_t first = bytes;
+  size_t end = 0;
+  for (size_t at = 0; at < bytes; at += size_) {
+    if (are_equal(from + at, identities_, size_)) continue;
+    function_(into + at, from + at, context_);
+    first = std::min(first, at);
+    end = at + size_;
   }
+  if (first < end) memcpy(from + first, identities_, end - first);
+}
+
+void Combiner::absorb(char* into, char* from, size_t bytes) const {
+  if (kernel_ == nullptr) return absorb_elements(into, from, bytes);
   kernel_(into, from, bytes / kLineBytes, identities_);
   const size_t rest = bytes % kLineBytes;
   if (rest == 0) return;

@@ -22,12 +22,14 @@ class Combiner {
   // For up to a page of a view, which need not be whole elements.
   bool is_untouched(const char* view, size_t offset, size_t bytes) const;
 
-  // Combines whole elements of a view into the array's, and leaves the identity in the view. It
-  // writes to neither where the view holds the identity already. A view is padded to whole lines.
+  // Combines the elements that overlap one page of a view into the array's, and leaves the identity
+  // in the view. It passes over what holds the identity already. A view is padded to whole lines.
   void absorb(char* into, char* from, size_t bytes) const;
 
  private:
   using LineKernel = void (*)(char* into, char* from, size_t lines, const char* identities);
+
+  void absorb_elements(char* into, char* from, size_t bytes) const;
 
   size_t size_ = 0;
   char* identities_ = nullptr;  // repeated, for comparisons
