@@ -1,6 +1,8 @@
 #include "features/views/view.hpp"
 
+#include <atomic>
 #include <cstring>
+#include <utility>
 
 #include "platform/allocation.hpp"
 
@@ -15,6 +17,20 @@ size_t next_in_use(std::span<const uint8_t> ages, size_t page) {
   }
   while (page < ages.size() && ages[page] == 0) ++page;
   return page;
+}
+
+// Of the views that were populated and have yet to be merged.
+constinit std::atomic<size_t> populated_bytes{0};
+
+// The first `+=` in a page faults twice, and the second fault interrupts every other core. That
+// costs many times as much as a page that is populated in vain, so modest views get all at once.
+bool try_allow_populating(size_t bytes) {
+  constexpr size_t kMostForOne = size_t{16} << 20;
+  constexpr size_t kMostForAll = size_t{64} << 20;
+  if (bytes > kMostForOne) return false;
+  if (populated_bytes.fetch_add(bytes) + bytes <= kMostForAll) return true;
+  populated_bytes.fetch_sub(bytes);
+  return false;
 }
 
 }  // namespace
@@ -38,6 +54,8 @@ View* View::create(const Shape& shape) {
     view->pages_in_use_ = pages;
   } else if (view->memory_.try_map(pages, shape.alignment, shape.identity)) {
     view->cells_ = view->memory_.begin();
+    view->is_newly_populated_ = try_allow_populating(shape.bytes);
+    if (view->is_newly_populated_) view->memory_.populate(pages);
   }
   if (view->cells_ != nullptr) return view;
   free(record);
@@ -56,6 +74,7 @@ bool View::fits(const Shape& shape) const {
 }
 
 void View::find_written_pages() {
+  if (std::exchange(is_newly_populated_, false)) populated_bytes.fetch_sub(shape_.bytes);
   if (pages_in_use_ == ages_.size()) return;
   memory_.mark_written(ages_);
   pages_in_use_ = 0;

@@ -59,6 +59,7 @@ class View {
   // For each page: 0 if it is not in use, or else 1 more than the merges since it was touched.
   std::span<uint8_t> ages_;
   size_t pages_in_use_ = 0;
+  bool is_newly_populated_ = false;
 };
 
 }  // namespace libtm::core

@@ -181,6 +181,12 @@ void SparseMemory::unmap() {
   munmap(mapping_, mapped_bytes_);
 }
 
+void SparseMemory::populate(size_t pages) const {
+  constexpr int kPopulateWrite = 23;  // MADV_POPULATE_WRITE of Linux 5.14
+  const Unnoticed unnoticed;
+  madvise(begin_, pages * page_bytes(), kPopulateWrite);
+}
+
 void SparseMemory::mark_written(std::span<uint8_t> marks) const {
   const Unnoticed unnoticed;
   // An emulator or a sandbox may answer wrongly, which shows on a page that is surely written.

@@ -22,6 +22,9 @@ class SparseMemory {
   // What it takes besides the pages that are written.
   size_t pattern_bytes() const { return pattern_bytes_; }
 
+  // Gives it all its pages now, if the system can.
+  void populate(size_t pages) const;
+
   // Has a byte for each page, and sets to 1 each that is 0 if its page may have been written, in
   // memory or swapped out. Where the system does not tell, that is every page.
   void mark_written(std::span<uint8_t> marks) const;
