@@ -214,7 +214,8 @@ int main(int argc, char** argv) {
     test_views_and_own_operators(ranks);
     test_guards(ranks);
     /* This takes over 2 GB for each rank. */
-    if (size == 2 && getenv("LIBTM_TEST_ALL") != NULL) test_pieces(ranks, (size_t)INT_MAX + 9);
+    if (world.size == 2 && getenv("LIBTM_TEST_ALL") != NULL)
+      test_pieces(ranks, (size_t)INT_MAX + 9);
     MPI_Comm_free(&comm);
   }
   MPI_Finalize();
