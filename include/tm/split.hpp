@@ -21,8 +21,8 @@ namespace detail {
 template <class T>
 struct SplitElement : Number<T> {
   static_assert(Number<T>::kType != TM_TYPE_BITS_,
-                "libtm splits numbers by an op; for this type, give libtm::split an identity and "
-                "a function that combines two elements");
+                "libtm reduces integers of up to 8 bytes, and real or complex floats and doubles; "
+                "for this type, give libtm::split an identity and a function that combines two");
 };
 
 template <class T>
