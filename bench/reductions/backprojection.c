@@ -2,7 +2,7 @@
  * row of an image. */
 #include "harness/loop.h"
 
-static long rays = 4000, passes = 15, side = 512, chunk = 1;
+static long rays = 4000, passes = 15, side = 500, chunk = 1;
 
 enum { FRACTION_BITS = 12, PIXEL = 1 << FRACTION_BITS };
 
