@@ -91,7 +91,8 @@ TEST(an_ordered_loop_has_the_bits_of_single_reductions) {
 
 TEST(a_lone_row_is_one_transaction_and_an_empty_one_is_none) {
   static const int converted[LONGEST] = {[LONGEST - 1] = 4};
-  TM_RDX_N((double*)NULL, (double*)NULL, 0, TM_ADD);
+  double* none = NULL;
+  TM_RDX_N(none, none, 0, TM_ADD);
   TM_RDX_N(cells, converted, 0, TM_ADD);
   EXPECT_EQ(tm_stat("commits"), 0);
   TM_RDX_N(cells, singles, CELLS, TM_ADD);
