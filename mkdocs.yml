@@ -18,6 +18,8 @@ nav:
       - guides/cpp.md
       - guides/waiting.md
       - guides/irregular-loops.md
+      - guides/fortran.md
+      - guides/mpi.md
       - guides/loops.md
       - guides/barriers.md
       - guides/threads.md

@@ -179,6 +179,9 @@ TM_API void tm_check_keep(const void* block);
  * use shared data, and all that it does through libtm is discarded with the attempt. */
 TM_API void tm_destroy_on_abort(void (*destroy)(void*), void* object);
 
+/* Takes back the latest tm_destroy_on_abort of the object. */
+TM_API void tm_keep_on_abort(void* object);
+
 /* Calls destroy(object) after the commit, once no transaction can still read the object. One wait
  * serves all of a transaction's. Outside a transaction it waits and calls at once. */
 TM_API void tm_destroy_on_commit(void (*destroy)(void*), void* object);

@@ -66,6 +66,16 @@ void tm_destroy_on_abort(void (*destroy)(void*), void* object) {
   if (tx != nullptr) add_action(*tx, {Action::Kind::destroy_on_abort, object, destroy});
 }
 
+void tm_keep_on_abort(void* object) {
+  const Log<Action>& actions = Transaction::from(tm_current).actions;
+  for (size_t i = actions.size(); i-- > 0;) {
+    if (actions[i].kind != Action::Kind::destroy_on_abort || actions[i].argument != object)
+      continue;
+    actions[i].kind = Action::Kind::spent;
+    return;
+  }
+}
+
 void tm_destroy_on_commit(void (*destroy)(void*), void* object) {
   if (Transaction* tx = current_if_inside()) {
     return add_action(*tx, {Action::Kind::destroy_on_commit, object, destroy});

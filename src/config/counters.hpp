@@ -83,6 +83,7 @@ enum class Event {
   auto_switches,
   auto_threads_held_back,  // always 0; reports of format 1 have it
   auto_writing_commits,
+  auto_irrevocable_commits,  // in the lock mode, where they need not close the gate
   auto_commits_direct,
   auto_commits_serial,
   auto_commits_lock,
@@ -116,6 +117,7 @@ inline constexpr const char* kEventNames[] = {"commits",
                                               "auto_switches",
                                               "auto_threads_held_back",
                                               "auto_writing_commits",
+                                              "auto_irrevocable_commits",
                                               "auto_commits_direct",
                                               "auto_commits_serial",
                                               "auto_commits_lock",

@@ -164,6 +164,20 @@ void ordered_transactions_get_the_better_engine_with_one_writer(void** /*state*/
   assert_true(on_norec > 950);
 }
 
+void transactions_that_mostly_run_alone_go_to_the_lock_mode(void** /*state*/) {
+  Interval interval{kMillisecond, 1000, 2, false};
+  interval.exclusive = 400;
+  assert_true(Simulation().chooser.after(Mode::eager, interval) == Mode::eager);
+  interval.exclusive = 600;
+  assert_true(Simulation().chooser.after(Mode::eager, interval) == Mode::lock);
+  interval.bars_trials = true;
+  Simulation barred;
+  assert_true(barred.chooser.after(Mode::eager, interval) == Mode::lock);
+  assert_true(barred.chooser.after(Mode::lock, interval) == Mode::lock);
+  interval.exclusive = 0;
+  assert_true(barred.chooser.after(Mode::lock, interval) == Mode::eager);
+}
+
 }  // namespace
 
 int main() {
@@ -173,6 +187,7 @@ int main() {
       cmocka_unit_test(a_change_of_workload_is_followed),
       cmocka_unit_test(a_region_that_comes_back_finds_its_mode),
       cmocka_unit_test(more_regions_than_it_remembers_are_each_learnt_again),
+      cmocka_unit_test(transactions_that_mostly_run_alone_go_to_the_lock_mode),
       cmocka_unit_test(polling_is_not_progress),
       cmocka_unit_test(one_bad_interval_lets_no_loser_in),
       cmocka_unit_test(a_winner_may_start_with_cold_caches),

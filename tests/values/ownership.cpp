@@ -238,6 +238,24 @@ TRAIT_TEST(a_stale_read_of_a_dead_var_still_conflicts, WRITERS_PASS_READERS) {
       nullptr);
 }
 
+THREADS_TEST(a_pop_between_the_macros_leaks_no_copy) {
+  {
+    libtm::queue<Tracked> jobs;
+    const auto pop_and_push = [](const test_thread* self) {
+      auto& shared = *static_cast<libtm::queue<Tracked>*>(self->shared);
+      const Tracked job;
+      for (volatile long round = 0; round < scaled(3000); round = round + 1) {
+        TM_BEGIN();
+        shared.try_pop();
+        shared.push(job);
+        TM_END();
+      }
+    };
+    run_threads(threads, pop_and_push, &jobs);
+  }
+  EXPECT_EQ(Tracked::alive, 0);
+}
+
 TEST(a_held_owner_lasts_until_the_attempt_is_over) {
   for (int ending = 0; ending < kEndings; ++ending) {
     run_to_ending(ending, [] {

@@ -134,6 +134,26 @@ struct EntryNode : NodeBase<Key, Value> {
   Stored<Value> value;
 };
 
+// Under TM_BEGIN a rollback jumps over frames. This has it destroy a local, which is still there
+// when the rollback's destructors run. One that throws passes through here first.
+template <class T>
+class DestroyedByJump {
+ public:
+  explicit DestroyedByJump(T& local) : local_(std::addressof(local)) {
+    if constexpr (!std::is_trivially_destructible_v<T>) tm_destroy_on_abort(destroy, local_);
+  }
+  DestroyedByJump(const DestroyedByJump&) = delete;
+  DestroyedByJump& operator=(const DestroyedByJump&) = delete;
+  ~DestroyedByJump() {
+    if constexpr (!std::is_trivially_destructible_v<T>) tm_keep_on_abort(local_);
+  }
+
+ private:
+  static void destroy(void* local) { std::destroy_at(static_cast<T*>(local)); }
+
+  void* local_;
+};
+
 // Returns copy(place) for place = find(), and calls remove(place) in the same transaction unless
 // that throws.
 template <class Find, class Copy, class Remove>
@@ -141,6 +161,7 @@ auto take(const char* site, Find find, Copy copy, Remove remove) {
   const auto copy_then_remove = [&] {
     const auto place = find();
     auto value = copy(place);
+    const DestroyedByJump<decltype(value)> guard(value);
     remove(place);
     return value;
   };

@@ -64,6 +64,7 @@ Mode random_mode(Transaction& tx) {
 // Whether the mode could keep out a thread that has little to do. It need not be registered yet.
 bool is_barred(Mode mode) {
   if (!is_measured() || is_speculative(mode) || __libc_single_threaded != 0) return false;
+  if (mode == Mode::lock && chooser.finds_exclusion_needed()) return false;
   return mode == Mode::direct ? holds.bar_direct(now_ns()) : holds.bar_trials(now_ns());
 }
 
@@ -96,7 +97,11 @@ bool is_review_due(Transaction& tx, uint64_t now) {
   if (settings.auto_mode == AutoMode::random) return tx.random.below(2) == 0;
   const Mode mode = switchboard.mode();
   if (!is_measured() || mode == Mode::direct || !meter.is_due(now)) return false;
-  if (!is_ordered(tx) || tx.is_enclosing()) return mode != Mode::eager || !holds.bar_direct(now);
+  if (!is_ordered(tx) || tx.is_enclosing()) {
+    // While all other modes are barred, only transactions that run alone can be a reason to change.
+    return mode != Mode::eager || !holds.bar_direct(now) ||
+           tx.counters[Event::commits_isolated].get() != 0;
+  }
   meter.note_ordered();
   return true;
 }
@@ -104,7 +109,9 @@ bool is_review_due(Transaction& tx, uint64_t now) {
 void try_switch_to(Mode mode, Transaction& tx) {
   const uint64_t patience =
       registry.registered() > allowed_cpus() ? kCrowdedPatienceNs : kPatienceNs;
-  if (gate.try_close(now_ns() + patience)) {
+  // An attempt that wants to run alone would sit out a closing that has a deadline.
+  const bool insists = mode == Mode::lock && chooser.finds_exclusion_needed();
+  if (gate.try_close(insists ? kNoDeadline : now_ns() + patience)) {
     dropped_switches = 0;
     return switch_to(mode, tx);
   }

@@ -48,6 +48,13 @@ Mode Chooser::after(Mode mode, const Interval& interval) {
   one_thread_ns_ = interval.threads <= 1 ? one_thread_ns_ + interval.nanoseconds : 0;
   const uint64_t enough = interval.has_idle_threads ? kOneThreadBesideIdleNs : kOneThreadNs;
   if (one_thread_ns_ >= enough && !interval.bars_direct) return Mode::direct;
+  // A lock lets such transactions take turns far more cheaply than closing the gate for each.
+  if (!has_holder(mode)) {
+    is_exclusion_needed_.store(2 * interval.exclusive > interval.progress && !interval.is_ordered);
+    const bool is_free_to_go = is_speculative(mode) && !is_on_trial(mode);
+    if (finds_exclusion_needed() && (is_free_to_go || interval.bars_trials))
+      return make_incumbent(Mode::lock);
+  }
   if (interval.bars_trials || (interval.progress < kEnoughProgress && !is_on_trial(mode)) ||
       !suits(mode, interval.is_ordered) || !suits(region_.incumbent, interval.is_ordered)) {
     return retreat(interval.is_ordered);

@@ -1,6 +1,7 @@
 // The auto engine's policy: which mode to run next, from how the last interval of time went.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 
 #include "engines/auto/mode.hpp"
@@ -15,7 +16,8 @@ struct Interval {
   bool has_idle_threads = false;  // that are registered, and may come back
   bool bars_trials = false;       // see engines/auto/pace.hpp
   bool bars_direct = false;
-  uint64_t sites = 0;  // a bit for each place where a sampled transaction began
+  uint64_t sites = 0;      // a bit for each place where a sampled transaction began
+  uint64_t exclusive = 0;  // of the progress: commits that had to run alone
 };
 
 // Stays with the incumbent mode and now and then gives a challenger a trial. The worse a challenger
@@ -39,6 +41,9 @@ class Chooser {
   uint64_t longest_interval_ns(Mode mode) const;
 
   Mode after(Mode mode, const Interval& interval);
+
+  // Whether most transactions must run alone anyway, so that the lock mode delays nobody further.
+  bool finds_exclusion_needed() const { return is_exclusion_needed_.load(); }
 
   // When a second thread arrives in direct mode, or an ordered transaction in serial mode.
   Mode for_second_thread(bool is_ordered);
@@ -72,6 +77,7 @@ class Chooser {
   Mode make_incumbent(Mode mode);
   double incumbent_rate() const;
 
+  std::atomic<bool> is_exclusion_needed_{false};  // any thread may read it
   bool needs_writes_in_place_ = false;
   bool is_allowed_[kModes] = {};
   bool can_write_in_place_[kModes] = {};  // beside the modes that always do

@@ -38,6 +38,7 @@ class Meter {
   std::atomic<uint64_t> sites_{0};
   uint64_t opened_at_ = 0;
   uint64_t progress_at_opening_ = 0;
+  uint64_t exclusive_at_opening_ = 0;
   Status status_at_opening_[kMaxThreads];
 };
 

@@ -38,7 +38,9 @@ void counted_commit(Transaction& tx) {
       (M == Mode::hardware && tx.hardware != nullptr && tx.hardware->has_written(tx));
   row.engine->commit(tx);
   tx.counters[row.commits].add();
-  tx.counters[Event::auto_writing_commits].add(writes ? 1 : 0);
+  const bool is_exclusive = M == Mode::lock && tx.is_irrevocable();
+  tx.counters[is_exclusive ? Event::auto_irrevocable_commits : Event::auto_writing_commits].add(
+      writes || is_exclusive ? 1 : 0);
 }
 
 }  // namespace

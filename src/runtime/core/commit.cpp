@@ -27,8 +27,8 @@ void pass_turn(Transaction& tx) {
 [[gnu::noinline]] void finish_long_end(Transaction& tx) {
   if (tx.sequencer != nullptr) pass_turn(tx);  // inside the gate, which a fork waits for
   if ((tx.flags & Transaction::kHasCommitWork) != 0) call_hooks<&Hooks::committed>(tx);
+  unpin_all(tx);  // inside the gate too, or a child would keep the pins for ever
   leave_gate(tx);
-  unpin_all(tx);
   tx.indexes.release();
   tx.conflicts = 0;
   if ((tx.flags & Transaction::kClosedGate) != 0) tx.counters[Event::commits_isolated].add();

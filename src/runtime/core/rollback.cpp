@@ -22,6 +22,7 @@ void undo_attempt(Transaction& tx, Cause cause) {
   tx.become(State::rolling_back);
   tx.expose(kOutsideAccess);
   if (has_destructors(tx)) run_abort_callbacks(tx);
+  unpin_all(tx);
 }
 
 // The part of a rollback that follows the undo log and the engine.
@@ -31,7 +32,6 @@ void forget_attempt(Transaction& tx, Cause cause) {
   tx.last_cause = cause;
   run_abort_callbacks(tx);
   release_blocks_after_abort(tx);
-  unpin_all(tx);
   tx.indexes.release();
   tx.flags = (tx.flags & ~(Transaction::kClosedGate | Transaction::kHasFloatReductions)) |
              Transaction::kRetried;
