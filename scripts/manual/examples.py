@@ -84,12 +84,16 @@ def main() -> None:
     for name in [name for name in os.environ if name.startswith("TM_")]:
         del os.environ[name]
     with tempfile.TemporaryDirectory() as packages:
-        for name, flags in {"tm": "", "tm-swisstm": f"-I{ROOT}/include/tm/swisstm"}.items():
+        for name, flags in {"tm": "", "tm-swisstm": f"-I{ROOT}/include/tm/swisstm",
+                            "tm-mpi": ""}.items():
+            binding = f"-L{build}/bindings/mpi -ltm-mpi" if name == "tm-mpi" else ""
             Path(packages, f"{name}.pc").write_text(
                 f"Name: {name}\nDescription: The build tree\nVersion: 0\n"
-                f"Cflags: -I{ROOT}/include {flags}\nLibs: -L{build}/src -ltm -pthread\n",
+                f"Cflags: -I{ROOT}/include {flags}\n"
+                f"Libs: {binding} -L{build}/src -ltm -pthread\n",
                 encoding="utf-8")
-        os.environ.update(PKG_CONFIG_PATH=packages, LD_LIBRARY_PATH=f"{build}/src",
+        os.environ.update(PKG_CONFIG_PATH=packages,
+                          LD_LIBRARY_PATH=f"{build}/src:{build}/bindings/mpi",
                           PATH=f"{build}/tools:{os.environ['PATH']}")
         with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
             failures = list(filter(None, pool.map(check, reversed(all_pages()))))
