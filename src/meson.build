@@ -6,8 +6,8 @@ jemalloc_dep = dependency('jemalloc', required: get_option('jemalloc'))
 # From the bottom layer up. scripts/layers checks that includes point only down.
 tm_sources = []
 foreach layer : [
-  'platform', 'sets', 'contention', 'order', 'config', 'runtime', 'engines', 'features',
-  'diagnostics', 'api',
+  'platform', 'sets', 'tuning', 'contention', 'order', 'config', 'runtime', 'engines',
+  'features', 'diagnostics', 'api',
 ]
   subdir(layer)
 endforeach

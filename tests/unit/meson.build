@@ -3,7 +3,7 @@ if not cmocka_dep.found()
   subdir_done()
 endif
 
-foreach unit : ['sets', 'settings', 'chooser', 'machine', 'pace']
+foreach unit : ['sets', 'settings', 'tuner', 'chooser', 'machine', 'pace']
   program = executable(
     'unit-' + unit, unit + '.cpp',
     include_directories: internal_includes,

@@ -1,12 +1,22 @@
 // The auto engine's policy: which mode to run next, from how the last interval of time went.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstdint>
 
 #include "engines/auto/mode.hpp"
+#include "tuning/tuner.hpp"
 
 namespace libtm::core {
+
+// The tuner's ways. Those that gain most where they win come first.
+inline constexpr Mode kOrderOfTrials[] = {Mode::hardware, Mode::norec,    Mode::serial,
+                                          Mode::eager,    Mode::redux_ts, Mode::lock};
+
+constexpr Way way_of(Mode mode) {
+  return static_cast<Way>(std::ranges::find(kOrderOfTrials, mode) - kOrderOfTrials);
+}
 
 struct Interval {
   uint64_t nanoseconds;
@@ -20,11 +30,10 @@ struct Interval {
   uint64_t exclusive = 0;  // of the progress: commits that had to run alone
 };
 
-// Stays with the incumbent mode and now and then gives a challenger a trial. The worse a challenger
-// did, the longer until its next, so that trials cost about 1% of the time at most.
+// Says which modes suit the program at present, and leaves the choice among those to a tuner.
 //
 // A region of the program is known by the sites where its transactions begin. Each has its own
-// incumbent and its own record of the challengers, which it finds again when it comes back.
+// tuner, which it finds again when it comes back.
 class Chooser {
  public:
   static constexpr uint64_t kEnoughProgress = 100;  // for an interval's rate to mean something
@@ -55,27 +64,21 @@ class Chooser {
   Mode for_running_ahead();
 
  private:
-  struct Challenger {
-    unsigned losses = 0;  // in a row
-    uint64_t due_at = 0;  // a value of Region::intervals
-  };
+  static constexpr uint64_t kSampleNs = 1'000'000;
 
   struct Region {
     uint64_t sites = 0;
-    uint64_t intervals = 0;
-    Mode incumbent = Mode::eager;
-    Challenger challengers[kModes];
+    Tuner tuner{way_of(Mode::eager), kSampleNs};
   };
 
   bool try_change_region(const Interval& interval);
 
   bool suits(Mode mode, bool is_ordered) const;
+  Ways open_ways(bool is_ordered) const;
   bool is_on_trial(Mode mode) const;
-  Mode after_incumbent(double rate, bool is_ordered);
-  Mode after_trial(Mode challenger, double rate);
+  Mode incumbent() const { return kOrderOfTrials[region_.tuner.incumbent()]; }
   Mode resume(bool is_ordered);
   Mode make_incumbent(Mode mode);
-  double incumbent_rate() const;
 
   std::atomic<bool> is_exclusion_needed_{false};  // any thread may read it
   bool needs_writes_in_place_ = false;
@@ -84,10 +87,6 @@ class Chooser {
   Region region_;
   Region earlier_regions_[7];          // the latest first
   unsigned unfamiliar_intervals_ = 0;  // in a row, with none of the region's sites
-  double incumbent_rates_[3] = {};     // of its latest intervals
-  unsigned incumbent_intervals_ = 0;   // since it took over or resumed
-  unsigned trial_intervals_ = 0;
-  double trial_share_ = 0;
   uint64_t one_thread_ns_ = 0;
 };
 
