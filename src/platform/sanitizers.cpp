@@ -12,6 +12,8 @@ extern "C" {
 [[gnu::weak]] void* __tsan_create_fiber(unsigned flags);
 [[gnu::weak]] void __tsan_switch_to_fiber(void* fiber, unsigned flags);
 [[gnu::weak]] void __tsan_destroy_fiber(void* fiber);
+[[gnu::weak]] void __lsan_register_root_region(const void* address, size_t bytes);
+[[gnu::weak]] void __lsan_unregister_root_region(const void* address, size_t bytes);
 [[gnu::weak]] void __asan_handle_no_return();
 [[gnu::weak]] void* __asan_get_current_fake_stack();
 [[gnu::weak]] void* __asan_addr_is_in_fake_stack(void* stack, void* address, void**, void**);
@@ -152,6 +154,14 @@ uintptr_t real_frame_of(const void* address) {
   constexpr uintptr_t kSlack = 32;
   const uintptr_t place = placed_at(address);
   return place != 0 ? place + fake_frame_offset.load(std::memory_order_relaxed) + kSlack : 0;
+}
+
+void show_pointers_in(const void* mapping, size_t bytes) {
+  if (__lsan_register_root_region != nullptr) __lsan_register_root_region(mapping, bytes);
+}
+
+void hide_pointers_in(const void* mapping, size_t bytes) {
+  if (__lsan_unregister_root_region != nullptr) __lsan_unregister_root_region(mapping, bytes);
 }
 
 }  // namespace libtm::core

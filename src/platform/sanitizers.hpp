@@ -52,4 +52,10 @@ bool has_fake_frames();
 // 0. Call has_fake_frames() first.
 uintptr_t real_frame_of(const void* address);
 
+// ---- LeakSanitizer ----
+
+// It does not search mapped memory, and would report the blocks that only a mapping points to.
+void show_pointers_in(const void* mapping, size_t bytes);
+void hide_pointers_in(const void* mapping, size_t bytes);
+
 }  // namespace libtm::core

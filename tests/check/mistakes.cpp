@@ -207,7 +207,7 @@ void resemble_mistakes() {
   text = std::move(result);
   libtm::atomically([&] {
     std::vector<std::string> out;
-    for (int i = 0; i < 5; ++i) out.push_back(text.load());
+    while (out.size() < 5) out.push_back(text.load());
     char* line = nullptr;
     if (asprintf(&line, "%zu", out.size()) >= 0) free(line);
     return out;

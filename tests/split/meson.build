@@ -16,8 +16,8 @@ if not check_dep.found()
 endif
 
 split_tests = executable(
-  'split-tests', 'crossings.c', 'exact.c', 'guard.cpp', 'loops.c', 'many.c', 'memory.c',
-  'misuse.c', 'objects.c', 'repeatable.c', 'rows.c', 'semantics.c', 'sums.c',
+  'split-tests', 'crossings.c', 'exact.c', 'first_uses.c', 'guard.cpp', 'loops.c', 'many.c',
+  'memory.c', 'misuse.c', 'objects.c', 'repeatable.c', 'rows.c', 'semantics.c', 'sums.c',
   '../conformance/scalars.c',
   c_args: '-ffp-contract=off',
   dependencies: [check_suite_dep, cc.find_library('m', required: false)],

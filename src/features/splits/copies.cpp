@@ -6,6 +6,7 @@
 
 #include "platform/allocation.hpp"
 #include "platform/arrays.hpp"
+#include "platform/sanitizers.hpp"
 
 namespace libtm::core {
 
@@ -21,6 +22,7 @@ struct Slab {
 void Spares::try_add_slab() {
   auto* slab = static_cast<Slab*>(allocate_zeroed_array(Slab::kBytes));
   if (slab == nullptr) return;
+  show_pointers_in(slab, Slab::kBytes);
   taken_ += Slab::kBlocks;
   for (size_t i = Slab::kBlocks; i-- > 0;) {
     slab->blocks[i].slab = slab;
@@ -71,6 +73,7 @@ void Spares::trim(size_t most) {
       --surplus;
       free(block);
     } else if (--slab->spares == 0) {
+      hide_pointers_in(slab, Slab::kBytes);
       free_array(slab, Slab::kBytes);
     }
   }

@@ -24,12 +24,8 @@ void reduce_as_own_transaction(void* address, uint64_t operand, unsigned kind) {
 }
 
 [[gnu::noinline]] void reduce_while_attended(void* address, uint64_t operand, unsigned kind) {
-  bool is_done = false;
-  for_each_feature(~0U, [&](const Hooks& hooks) {
-    if (!is_done && hooks.try_reduce_alone != nullptr)
-      is_done = hooks.try_reduce_alone(address, operand, kind);
-  });
-  if (!is_done) reduce_as_own_transaction(address, operand, kind);
+  if (!try_reduce_by_feature(address, operand, kind))
+    reduce_as_own_transaction(address, operand, kind);
 }
 
 }  // namespace

@@ -77,6 +77,15 @@ void call_hooks(Arguments&&... arguments) {
   });
 }
 
+inline bool try_reduce_by_feature(void* address, uint64_t operand, unsigned kind) {
+  bool is_done = false;
+  for_each_feature(~0U, [&](const Hooks& hooks) {
+    if (!is_done && hooks.try_reduce_alone != nullptr)
+      is_done = hooks.try_reduce_alone(address, operand, kind);
+  });
+  return is_done;
+}
+
 inline bool is_watched(uintptr_t begin, size_t bytes) {
   bool is_any = false;
   for_each_feature(~0U, [&](const Hooks& hooks) {

@@ -79,12 +79,7 @@ void reduce_inside(const Row& row) {
 }
 
 bool try_reduce_first_alone(const Row& row) {
-  bool is_done = false;
-  for_each_feature(gate.is_attended() ? ~0U : 0, [&](const Hooks& hooks) {
-    if (!is_done && hooks.try_reduce_alone != nullptr)
-      is_done = hooks.try_reduce_alone(row.to, row.first_operand(), row.kind);
-  });
-  return is_done;
+  return gate.is_attended() && try_reduce_by_feature(row.to, row.first_operand(), row.kind);
 }
 
 // An element takes a transaction only if a lone TM_RDX of it would, and then the rest joins it.

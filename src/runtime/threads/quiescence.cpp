@@ -30,9 +30,11 @@ constexpr uint32_t kHadInlineReads = 1U << 30;
 // The thread itself uses the word plainly. If it overwrites the request, the caller asks again, and
 // a request that comes too late costs it one call.
 #ifdef __clang__
-[[clang::disable_sanitizer_instrumentation]]
+[[clang::disable_sanitizer_instrumentation, clang::no_sanitize("thread")]]
+#else
+[[gnu::no_sanitize("thread")]]
 #endif
-[[gnu::no_sanitize("thread"), gnu::noinline]] void
+[[gnu::noinline]] void
 ask_to_validate(Transaction& other) {
   uint32_t paths = __atomic_load_n(&other.paths, __ATOMIC_RELAXED);
   if ((paths & kAskedToValidate) != 0) return;
