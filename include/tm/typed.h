@@ -126,7 +126,12 @@ size_t tm_unsupported_size(void) __attribute__((error(TM_SIZE_ERROR_)));
     TM_SELECT_(TM_IS_POINTER_(type), int, type) tm_value_; \
   }
 #define TM_HOLDER_(type) TM_SELECT_(TM_IS_POINTER_(type), type, TM_AS_MEMBER_(type))
-#define TM_TO_BITS_(x, v) tm_bits_at(__extension__&(TM_HOLDER_(TM_TYPE_OF_(x))){v}, sizeof(x))
+/* Clang takes a compound literal inside a struct for a static one, so x must stay outside. */
+#define TM_TO_BITS_(x, v)                                         \
+  __extension__({                                                 \
+    typedef TM_TYPE_OF_(x) tm_stored_;                            \
+    tm_bits_at(&(TM_HOLDER_(tm_stored_)){v}, sizeof(tm_stored_)); \
+  })
 
 #endif
 

@@ -19,12 +19,12 @@ split_tests = executable(
   'split-tests', 'crossings.c', 'exact.c', 'first_uses.c', 'guard.cpp', 'loops.c', 'many.c',
   'memory.c', 'misuse.c', 'objects.c', 'repeatable.c', 'rows.c', 'semantics.c', 'sums.c',
   '../conformance/scalars.c',
-  c_args: '-ffp-contract=off',
+  c_args: ['-ffp-contract=off',
+           '-DVERSION_1_LOG="@0@"'.format(meson.current_source_dir() / 'version-1.log')],
   dependencies: [check_suite_dep, cc.find_library('m', required: false)],
   override_options: ['cpp_std=c++17'],
 )
 
 foreach name, settings : every_way_to_run
-  test('split-' + name, split_tests, env: settings, workdir: meson.current_source_dir(),
-       suite: 'split', timeout: 600)
+  test('split-' + name, split_tests, env: settings, suite: 'split', timeout: 600)
 endforeach

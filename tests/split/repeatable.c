@@ -133,7 +133,7 @@ LOOP_TEST(a_replay_gives_the_recorded_bits, LENGTH_OF(programs)) {
   if (_i == 0) EXPECT(log.st_size < 64);
 }
 
-/* Release 1.1.0 recorded this program in version-1.log, with a commit for each access. */
+/* version-1.log is a run of this program. That version has a commit for each access. */
 static void reduce_and_read(const test_thread* self) {
   uint64_t random = test_seed() * THREADS + self->id;
   for (long step = 0; step < 20; step++, usleep(next_random(&random) % 200)) {
@@ -156,7 +156,7 @@ SCENARIO(recorded_long_ago) {
 }
 
 TEST(a_log_of_version_1_replays) {
-  const child_result child = run_self("recorded_long_ago", SETTINGS("TM_REPLAY=version-1.log"));
+  const child_result child = run_self("recorded_long_ago", SETTINGS("TM_REPLAY=" VERSION_1_LOG));
   EXPECT_EXIT(child, 0);
   EXPECT_CONTAINS(child.out, "0x1.247ded36219bcp+12 0x1.8p+2 60, seen 35 31 29");
 }
