@@ -95,8 +95,15 @@ template <class Body>
 struct Iterations : Unwinder {
   explicit Iterations(Body& given) : body(given) {}
 
-  static void iterate(std::int64_t i, void* context) {
-    static_cast<Iterations*>(static_cast<Unwinder*>(context))->body(i);
+  static std::int64_t iterate(std::int64_t next, std::int64_t end, const unsigned* watched,
+                              void* context) {
+    Body& inlined = static_cast<Iterations*>(static_cast<Unwinder*>(context))->body;
+    const unsigned seen = *watched;
+    do {
+      std::int64_t i = next;
+      inlined(i);
+    } while (++next != end && __builtin_expect(*watched == seen, 1));
+    return next;
   }
 
   Body& body;
@@ -111,9 +118,9 @@ template <class Body>
 void parallel_for(std::int64_t begin, std::int64_t end, std::int64_t chunk, Body&& body,
                   const char* file = __builtin_FILE(), unsigned line = __builtin_LINE()) {
   detail::Iterations<Body> loop(body);
-  tm_run_loop(begin, end, chunk, loop.iterate, static_cast<detail::Unwinder*>(&loop),
-              loop.around(!std::is_nothrow_invocable_v<Body&, std::int64_t&>),
-              detail::site_name<Body>(file, line));
+  tm_run_bodies(begin, end, chunk, loop.iterate, static_cast<detail::Unwinder*>(&loop),
+                loop.around(!std::is_nothrow_invocable_v<Body&, std::int64_t&>),
+                detail::site_name<Body>(file, line));
   loop.rethrow();
 }
 

@@ -42,6 +42,14 @@ TM_API void tm_run_loop(int64_t begin, int64_t end, int64_t chunk,
                         void (*body)(int64_t i, void* ctx), void* ctx, const tm_body* around,
                         const char* site);
 
+/* Runs the iterations from `first`, at least one. It stops at `end`, or after an iteration that has
+ * changed *watched, and returns the next. */
+typedef int64_t (*tm_bodies)(int64_t first, int64_t end, const unsigned* watched, void* ctx);
+
+/* tm_run_loop for a body that is inlined in such a function. */
+TM_API void tm_run_bodies(int64_t begin, int64_t end, int64_t chunk, tm_bodies bodies, void* ctx,
+                          const tm_body* around, const char* site);
+
 typedef struct tm_site {
   const char* file; /* as it was given */
   unsigned line;

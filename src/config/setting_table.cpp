@@ -13,6 +13,7 @@ using S = Settings;
 
 constexpr const char* kAutoModes[] = {"measured", "random",   "serial", "lock",
                                       "eager",    "redux-ts", "norec",  "hardware"};
+constexpr const char* kLoopMethods[] = {"measured", "random", "in-order", "rounds", "transactions"};
 constexpr const char* kConsistencies[] = {"opacity", "vwc", "serializable"};
 constexpr const char* kHtmUses[] = {"auto", "off", "model", "force"};
 constexpr const char* kHtmModels[] = {"power8", "tsx", "xeon"};
@@ -44,6 +45,8 @@ constexpr Setting kTable[] = {
      "Bind each thread to a CPU when it registers"},
     {"TM_THREADS", "auto", automatic_or<&S::threads, integer<&S::threads, 1, 1024>>(),
      kForEveryEngine, "Threads of tm_parallel_for; auto is the usable cores"},
+    {"TM_LOOP_METHOD", "measured", choice<&S::loop_method, kLoopMethods>(), kForEveryEngine,
+     "How tm_parallel_for runs; random switches all the time, for testing"},
     {"TM_SEQUENCER", "auto", choice<&S::sequencer, kSequencers>(), kForEveryEngine,
      "Whether threads commit in turn; auto is round-robin under tpo and destm, and none elsewhere"},
     {"TM_TEAM_SIZE", "auto", automatic_or<&S::team_size, integer<&S::team_size, 1, 8192>>(),

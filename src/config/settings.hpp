@@ -15,6 +15,7 @@ namespace libtm::core {
 
 enum class Consistency { opacity, vwc, serializable };
 enum class AutoMode { measured, random, serial, lock, eager, redux_ts, norec, hardware };
+enum class LoopMethod { measured, random, in_order, rounds, transactions };
 enum class HtmUse { automatic, off, model, force };
 enum class HtmModel { power8, tsx, xeon };
 enum class StatsFormat { off, text, json };
@@ -24,6 +25,7 @@ enum class SequencerChoice { by_engine, round_robin, none };
 struct Settings {
   std::string_view engine;
   AutoMode auto_mode;
+  LoopMethod loop_method;
   Consistency consistency;
   bool privatization;
   Pinning pinning;

@@ -19,6 +19,7 @@ enum : unsigned {
   checking,  // sees each access exactly as the program makes it
   orders,
   pool,
+  loops,
   count,
 };
 

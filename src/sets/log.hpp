@@ -32,7 +32,8 @@ class Log {
   Entry& operator[](size_t index) const { return begin()[index]; }
   Entry& back() const { return end()[-1]; }
 
-  bool try_make_room() { return !is_full() || try_grow(storage_, sizeof(Entry)); }
+  bool try_grow() { return core::try_grow(storage_, sizeof(Entry)); }
+  bool try_make_room() { return !is_full() || try_grow(); }
 
   Entry& push_into_room(const Entry& entry) {
     Entry* place = end();

@@ -20,8 +20,8 @@ if not check_dep.found()
 endif
 
 order_tests = executable(
-  'order', 'declarations.c', 'loop_endings.cpp', 'loop_rounding.c', 'loops.c', 'loops_cpp.cpp',
-  'promotion.c', 'replay.c', 'round.c', 'stalls.c',
+  'order', 'declarations.c', 'loop_endings.cpp', 'loop_methods.c', 'loop_rounding.c',
+  'loop_rounds.cpp', 'loops.c', 'loops_cpp.cpp', 'promotion.c', 'replay.c', 'round.c', 'stalls.c',
   c_args: '-ffp-contract=off',
   dependencies: [check_suite_dep, cc.find_library('m', required: false)],
   override_options: ['cpp_std=c++17'],
@@ -33,6 +33,12 @@ foreach engine : tm_engines
     'round-' + engine: {'TM_ALGO': engine, 'CK_INCLUDE_TAGS': 'round',
                         'TM_SEQUENCER': engine in ['tpo', 'destm'] ? 'auto' : 'round-robin'},
     'loops-and-replay-' + engine: {'TM_ALGO': engine, 'CK_INCLUDE_TAGS': 'loops replay'},
+  }
+endforeach
+foreach method : ['random', 'in-order', 'rounds', 'transactions']
+  order_runs += {
+    'loops-' + method: {'TM_ALGO': 'auto', 'TM_LOOP_METHOD': method,
+                        'CK_INCLUDE_TAGS': method == 'rounds' ? 'loops rounds' : 'loops'},
   }
 endforeach
 foreach name, settings : order_runs

@@ -21,6 +21,30 @@ uint64_t default_chunk(uint64_t iterations) {
   return std::clamp<uint64_t>(iterations / kFewestChunks, 1, kLongestChunk);
 }
 
+// `loop` has the body and what goes with it.
+void run(int64_t begin, int64_t end, int64_t chunk, Loop loop) {
+  if (chunk < 0) {
+    misuse("tm_parallel_for has a chunk of %" PRId64 "; give 1 or more, or 0 for the default",
+           chunk);
+  }
+  if (begin >= end) return;
+  if (loop.body == nullptr && loop.bodies == nullptr)
+    misuse("tm_parallel_for has no body; give it a function");
+  loop.begin = begin;
+  loop.iterations = static_cast<uint64_t>(end) - static_cast<uint64_t>(begin);
+  if (Transaction* tx = current_if_inside()) {
+    loop.chunk = loop.iterations;
+    iterate(*tx, loop, 0, loop.iterations);
+    return;
+  }
+  commit_postponed();
+  Transaction& caller = registered_transaction();  // which loads the settings, if need be
+  loop.chunk = chunk != 0 ? static_cast<uint64_t>(chunk) : default_chunk(loop.iterations);
+  // In the round and in logs, each chunk counts as a commit.
+  loop.may_join_chunks = chunk == 0 && caller.standing_sequencer == nullptr;
+  run_loop(caller, loop, pool.threads());
+}
+
 }  // namespace
 
 void tm_parallel_for(int64_t begin, int64_t end, int64_t chunk, void (*body)(int64_t i, void* ctx),
@@ -30,24 +54,12 @@ void tm_parallel_for(int64_t begin, int64_t end, int64_t chunk, void (*body)(int
 
 void tm_run_loop(int64_t begin, int64_t end, int64_t chunk, void (*body)(int64_t i, void* ctx),
                  void* ctx, const tm_body* around, const char* site) {
-  if (chunk < 0) {
-    misuse("tm_parallel_for has a chunk of %" PRId64 "; give 1 or more, or 0 for the default",
-           chunk);
-  }
-  if (begin >= end) return;
-  if (body == nullptr) misuse("tm_parallel_for has no body; give it a function");
-  const uint64_t iterations = static_cast<uint64_t>(end) - static_cast<uint64_t>(begin);
-  const uint64_t length = chunk != 0 ? static_cast<uint64_t>(chunk) : default_chunk(iterations);
-  if (Transaction* tx = current_if_inside()) {
-    iterate(*tx, {begin, iterations, iterations, false, body, ctx, around, site}, 0, iterations);
-    return;
-  }
-  commit_postponed();
-  Transaction& caller = registered_transaction();  // which loads the settings, if need be
-  // In the round and in logs, each chunk counts as a commit.
-  const bool may_join_chunks = chunk == 0 && caller.standing_sequencer == nullptr;
-  const Loop loop{begin, iterations, length, may_join_chunks, body, ctx, around, site};
-  run_loop(caller, loop, pool.threads());
+  run(begin, end, chunk, {.body = body, .context = ctx, .around = around, .site = site});
+}
+
+void tm_run_bodies(int64_t begin, int64_t end, int64_t chunk, tm_bodies bodies, void* ctx,
+                   const tm_body* around, const char* site) {
+  run(begin, end, chunk, {.bodies = bodies, .context = ctx, .around = around, .site = site});
 }
 
 void tm_parallel_break() {

@@ -5,6 +5,7 @@
 
 #include <csignal>
 #include <cstring>
+#include <utility>
 
 #include "config/settings.hpp"
 #include "features/ranks.hpp"
@@ -19,27 +20,74 @@ namespace libtm::core {
 
 constinit Pool pool;
 
+namespace {
+
+struct Helper {
+  unsigned number = 0;
+  bool is_registered = false;
+};
+
+[[gnu::tls_model("initial-exec")]] constinit thread_local Helper this_helper;
+
+}  // namespace
+
 unsigned Pool::threads() const {
   if (const unsigned chosen = chosen_threads_.load()) return chosen;
   return settings.threads != 0 ? settings.threads : usable_cores();
 }
 
-// Whoever waits here waits for a chunk, whose successors explain a stall.
 void Pool::run(unsigned helpers, Job job, void* argument) {
+  prepare(helpers, job, argument);
+  open();
+  job(argument);
+  close();
+  wait_until_idle();
+}
+
+void Pool::prepare(unsigned helpers, Job job, void* argument) {
   start_helpers(helpers);
   wanted_ = helpers;
   job_ = job;
   argument_ = argument;
   float_modes_ = FloatModes::of_this_thread();
+}
+
+void Pool::open() {
   show_release(&opened_);
   openings_.fetch_add(1);
   fence_after_load();
   opened_.notify_all();
-  job(argument);
-  openings_.fetch_add(1);
+}
+
+// Whoever waits here waits for a chunk, whose successors explain a stall.
+void Pool::wait_until_idle() {
   wait_until(
-      idle_, [&] { return busy_.load() == 0; }, [] {}, {.fenced = true});
+      idle_, [&] { return is_idle(); }, [] {}, {.fenced = true});
   show_acquire(&idle_);
+}
+
+bool Pool::try_muster(unsigned helpers) {
+  if (is_mustering_) return !(is_mustering_ = is_asked_.load());
+  is_mustering_ = true;
+  is_asked_.store(true);
+  start_helpers(helpers);
+  fence_after_load();
+  opened_.notify_all();
+  return false;
+}
+
+unsigned Pool::number_of_this_thread() { return this_helper.number; }
+
+// It is counted first, so that it never looks like a thread of the program.
+Transaction& Pool::transaction_for_job() {
+  if (this_helper.number != 0 && !std::exchange(this_helper.is_registered, true))
+    registered_helpers_.fetch_add(1);
+  return registered_transaction();
+}
+
+void Pool::unregister_helper() {
+  tm_thread_exit();
+  if (std::exchange(this_helper.is_registered, false)) registered_helpers_.fetch_sub(1);
 }
 
 void Pool::start_helpers(unsigned wanted) {
@@ -81,17 +129,22 @@ bool Pool::try_start_helper() {
 
 // A helper that has been idle for a while unregisters, so that engines do not count it.
 uint64_t Pool::wait_for_job(uint64_t previous) {
-  Waiter waiter(opened_, {.fenced = true});
   for (;;) {
     const uint64_t opening = openings_.load();
     if (opening % 2 == 1 && opening != previous) return opening;
-    if (waiter.sleeps() != 0) tm_thread_exit();
-    waiter.pause();
+    if (is_asked_.load()) is_asked_.store(false);
+    // After a muster, or a job that it has missed, the next job is likely to come soon.
+    Waiter waiter(opened_, {.fenced = true});
+    while (openings_.load() == opening && !is_asked_.load()) {
+      if (waiter.sleeps() != 0) unregister_helper();
+      waiter.pause();
+    }
   }
 }
 
 void Pool::serve(unsigned number) {
   pthread_setname_np(pthread_self(), "libtm-loop");
+  this_helper.number = number + 1;
   for (uint64_t opening = 0;;) {
     opening = wait_for_job(opening);
     // The caller closes and then looks at busy_, so it waits for any helper that gets in.
@@ -107,13 +160,16 @@ void Pool::serve(unsigned number) {
     busy_.fetch_sub(1);
     fence_after_load();
     idle_.notify_all();
-    if (is_spare) tm_thread_exit();
+    if (is_spare) unregister_helper();
   }
 }
 
 void Pool::after_fork() {
   started_ = 0;
   cannot_grow_ = false;
+  is_mustering_ = false;
+  this_helper = {};
+  registered_helpers_.store(0);
   busy_.store(0);
   openings_.store(0);
   is_reserved_.store(false);

@@ -18,6 +18,7 @@ namespace {
 }
 
 [[gnu::noinline]] int begin_unusually(Transaction& tx, uint64_t position) {
+  if ((tx.flags & Transaction::kGuest) != 0) return TM_STARTED;
   if (tx.standing_sequencer != nullptr && tx.standing_sequencer->try_enclose()) return TM_STARTED;
   if ((tx.flags & TM_FLAG_ORDERED) != 0 || tx.standing_sequencer != nullptr)
     join_sequencer(tx, position);
@@ -61,7 +62,7 @@ namespace {
   tx.flags = flags;
   std::atomic_ref(tx.site).store(site, std::memory_order_relaxed);  // for others' messages
   tx.start.resume = resume;
-  if ((flags & (TM_FLAG_ORDERED | Transaction::kClosedGate)) != 0 ||
+  if ((flags & (TM_FLAG_ORDERED | Transaction::kClosedGate | Transaction::kGuest)) != 0 ||
       tx.standing_sequencer != nullptr) [[unlikely]] {
     return begin_unusually(tx, position);
   }
