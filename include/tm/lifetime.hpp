@@ -12,6 +12,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "atomically.hpp"
 #include "only_frees_memory.hpp"
 #include "runtime.h"
 
@@ -46,6 +47,12 @@ template <class T>
 void destroy_and_free(void* object) {
   const Block block(block_of(static_cast<T*>(object)), std::free);
   static_cast<T*>(object)->~T();
+}
+
+template <class Action>
+void run_and_destroy(void* stored) {
+  const Block owner(stored, destroy_and_free<Action>);
+  (*static_cast<Action*>(stored))();
 }
 
 // For an object that has no tm_retiree of its own. False without memory.
@@ -120,14 +127,19 @@ const Owner& hold(Owner owner) {
 }
 
 // Calls action() after the outermost transaction commits; outside a transaction, at once. If it
-// throws, the remaining actions run and the exception then leaves the commit.
+// throws, the remaining actions run and the exception then leaves the commit. Only the actions of
+// one transaction are in order.
 template <class Action>
 void on_commit(Action action) {
-  const auto finish = [](void* stored) {
-    const detail::Block owner(stored, detail::destroy_and_free<Action>);
-    (*static_cast<Action*>(stored))();
-  };
-  tm_on_commit(finish, create<Action>(std::move(action)));
+  tm_on_commit(detail::run_and_destroy<Action>, create<Action>(std::move(action)));
+}
+
+// The same, but such actions of all threads run one at a time, in the order in which their
+// transactions took effect.
+template <class Action>
+void on_commit_in_order(Action action) {
+  Action* const stored = create<Action>(std::move(action));
+  detail::guarded([=] { tm_on_commit_in_order(detail::run_and_destroy<Action>, stored); });
 }
 
 }  // namespace libtm

@@ -28,8 +28,13 @@ TM_API void tm_read_bytes(void* private_to, const void* shared_from, size_t size
 TM_API void tm_write_bytes(void* shared_to, const void* private_from, size_t size);
 
 /* Calls action(argument) after the outermost transaction commits, in the order of registration.
- * The action may run transactions. Outside a transaction it is called at once. */
+ * Those of different transactions may overlap, or run in any order. The action may run
+ * transactions. Outside a transaction it is called at once. */
 TM_API void tm_on_commit(void (*action)(void*), void* argument);
+
+/* The same, but such actions of all threads run one at a time, in the order in which their
+ * transactions took effect. Each runs on its own thread, before its transaction's other actions. */
+TM_API void tm_on_commit_in_order(void (*action)(void*), void* argument);
 
 /* Calls action(argument) if this attempt rolls back, latest registration first. The action must
  * not use transactions. Outside a transaction it is never called. */

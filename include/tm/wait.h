@@ -14,6 +14,7 @@ struct timespec;
 
 TM_API void tm_retry(void) __attribute__((noreturn));
 TM_API void tm_retry_until(const struct timespec* deadline);
+TM_API void tm_retry_for(uint64_t nanoseconds);
 
 /* Behind libtm::or_else: a part of a transaction that a retry leaves, in place of the whole. */
 typedef struct tm_branch {
@@ -37,5 +38,8 @@ TM_API void tm_leave_branch(const tm_branch* branch);
 /* The same, but it also wakes at the deadline, a const struct timespec* on CLOCK_MONOTONIC. Once
  * that has passed the call returns, and the transaction goes on. */
 #define TM_RETRY_UNTIL(deadline) tm_retry_until(deadline)
+
+/* The same with a limit, which counts from the transaction's first call, over all its attempts. */
+#define TM_RETRY_FOR(nanoseconds) tm_retry_for(nanoseconds)
 
 #endif

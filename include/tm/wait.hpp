@@ -6,6 +6,8 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstdint>
+#include <limits>
 #include <type_traits>
 
 #include "atomically.hpp"
@@ -31,6 +33,15 @@ void retry_until(const std::chrono::time_point<Clock, Duration>& deadline) {
     const timespec monotonic{whole.count(), (end - whole).count()};
     tm_retry_until(&monotonic);
   }
+}
+
+// The same with a limit, which counts from the transaction's first call, over all its attempts.
+template <class Rep, class Period>
+void retry_for(std::chrono::duration<Rep, Period> limit) {
+  using Nanoseconds = std::chrono::duration<long double, std::nano>;
+  const long double wanted = Nanoseconds(limit).count();
+  constexpr auto kLongest = static_cast<long double>(std::numeric_limits<std::int64_t>::max());
+  if (wanted > 0) tm_retry_for(static_cast<std::uint64_t>(std::min(wanted, kLongest)));
 }
 
 namespace detail {

@@ -5,6 +5,7 @@ feature_needs = {
   'declarations': [],
   'objects': [],
   'waiting': ['unwinding'],
+  'commit_order': ['waiting'],
   'pool': [],
   'splits': ['pool'],
   'views': ['splits'],

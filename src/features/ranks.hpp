@@ -17,6 +17,7 @@ enum : unsigned {
   declarations,  // likewise
   profile,
   checking,  // sees each access exactly as the program makes it
+  commit_order,
   orders,
   pool,
   loops,

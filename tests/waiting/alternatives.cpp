@@ -112,3 +112,17 @@ TEST(the_earliest_deadline_of_any_clock_ends_the_wait) {
   EXPECT(tm_stat("aborts_retry") <= 4);
   EXPECT_EQ(or_else(take_left, at(system_clock::time_point::min(), 5)), 5);
 }
+
+TEST(a_limit_counts_from_the_first_attempt_and_afresh_in_the_next_transaction) {
+  using std::chrono::steady_clock;
+  constexpr std::chrono::milliseconds kLimit(3);
+  for (int ending = 0; ending < 3; ++ending) {
+    const auto began = steady_clock::now();
+    failure_of([&] {
+      or_else(take_left, [&] { return libtm::retry_for(kLimit), 0L; });
+      if (ending == 1) throw Failure{1};
+    });
+    EXPECT(steady_clock::now() - began >= kLimit);
+  }
+  atomically([] { libtm::retry_for(std::chrono::seconds::min()), TM_RETRY_FOR(0); });
+}

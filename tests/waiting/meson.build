@@ -3,7 +3,8 @@ if not check_dep.found()
 endif
 
 waiting_tests = executable(
-  'waiting-tests', 'alternatives.cpp', 'crossings.c', 'groups.c', 'misuse.c', 'starting.c', 'waking.c',
+  'waiting-tests', 'alternatives.cpp', 'commit_order.cpp', 'crossings.c', 'groups.c',
+  'misuse.c', 'starting.c', 'waking.c',
   dependencies: check_suite_dep,
   override_options: ['cpp_std=c++17'],
 )

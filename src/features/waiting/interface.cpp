@@ -80,7 +80,7 @@ void before_rollback(Transaction& tx, Cause cause) {
   if (own == nullptr) return;
   own->changed.clear();
   own->may_change_anything = false;
-  if (cause == Cause::cancel) own->wants_to_watch = false;
+  if (cause == Cause::cancel) own->end_wait();
   if (cause != Cause::retry) forget_attempt(*own);
 }
 
@@ -96,7 +96,7 @@ void after_commit(Transaction& tx) {
   wake_watchers(tx);
   WaitState* own = wait_states.find(tx);
   if (own == nullptr) return;
-  own->wants_to_watch = false;
+  own->end_wait();
   forget_attempt(*own);
   watches.wake_successor_of(own->watcher);
   if (std::exchange(own->ends_period, false)) watch_period.try_end();
@@ -191,6 +191,15 @@ void tm_retry_until(const timespec* deadline) {
   const uint64_t deadline_ns =
       std::min(deadline->tv_sec, kMostSeconds) * kSecondNs + deadline->tv_nsec;
   if (now_ns() < deadline_ns) retry(tx, deadline_ns);
+}
+
+void tm_retry_for(uint64_t nanoseconds) {
+  Transaction& tx = require_inside("TM_RETRY_FOR");
+  WaitState& own = wait_state_of(tx);
+  const uint64_t now = now_ns();
+  if (own.timed_since_ns == 0) own.timed_since_ns = now;
+  if (now - own.timed_since_ns < nanoseconds)
+    retry(tx, own.timed_since_ns + std::min(nanoseconds, kNoDeadline - 1 - own.timed_since_ns));
 }
 
 void tm_enter_branch(tm_branch* branch) {

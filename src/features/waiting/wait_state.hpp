@@ -17,6 +17,8 @@ struct WaitState {
   // Null unless the bytes lie in one watched word.
   Watch* watch(Transaction& tx, const void* address, size_t size);
   void stop_watching();
+  // With its transaction.
+  void end_wait() { wants_to_watch = false, timed_since_ns = 0; }
 
   // The attempt's changes.
   Log<uintptr_t> changed;
@@ -29,6 +31,7 @@ struct WaitState {
   bool has_read = false;
   bool may_miss_a_change = false;  // by an attempt from before the period, or for lack of memory
   uint64_t deadline_ns = kNoDeadline;
+  uint64_t timed_since_ns = 0;  // the transaction's first TM_RETRY_FOR, or 0
   tm_branch* branch = nullptr;  // the innermost of or_else
 
   alignas(kCacheLine) Watcher watcher;

@@ -60,12 +60,7 @@ void run_remaining(void* argument) {
 }
 
 void run_remaining_while_unwinding(void* committed) {
-  const auto give_up = [](void* /*committed*/) {
-    misuse(
-        "a second commit action threw while the first one's exception was leaving; let one at "
-        "most throw");
-  };
-  libtm_call_with_cleanup(run_remaining, give_up, committed);
+  libtm_call_with_cleanup(run_remaining, refuse_second_exception, committed);
 }
 
 // A rollback cannot be left half done.
@@ -99,6 +94,12 @@ void run_callbacks_from(Transaction& tx, size_t first) {
 void add_action(Transaction& tx, const Action& action) {
   append(tx.actions, action);
   tx.flags |= Transaction::kHasCommitWork;
+}
+
+void refuse_second_exception(void* /*argument*/) {
+  misuse(
+      "a second commit action threw while the first one's exception was leaving; let one at most "
+      "throw");
 }
 
 bool has_destructors(const Transaction& tx) {

@@ -9,6 +9,9 @@ void add_action(Transaction& tx, const Action& action);
 // `is_unreachable`: no running attempt can still read what the transaction has unlinked.
 void run_commit_actions(Transaction& tx, bool is_unreachable);
 
+// The cleanup for commit actions that run while one's exception is leaving.
+void refuse_second_exception(void* argument);
+
 bool has_destructors(const Transaction& tx);
 
 // Whether the attempt has allocated it.

@@ -1,0 +1,1 @@
+tm_sources += files('interface.cpp')
