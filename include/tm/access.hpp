@@ -48,6 +48,11 @@ template <std::size_t Size>
   });
 }
 
+template <std::size_t Size>
+[[gnu::noinline]] void store_by_call(void* address, uint64_t bits) {
+  guarded([=] { tm_store(tm_current, address, bits, Size); });
+}
+
 }  // namespace detail
 
 // A reference that is only const would bind to a copy of a bit-field or of a packed member.
@@ -85,7 +90,11 @@ void store(T& location, const detail::Given<std::remove_volatile_t<T>>& value) {
   constexpr std::size_t kBytes = detail::data_size<Plain>();
   if constexpr (detail::kIsWord<T> && kBytes == sizeof(T)) {
     const uint64_t bits = tm_bits_at(std::addressof(value), sizeof(T));
-    detail::guarded([=] { tm_store(tm_current, address, bits, sizeof(T)); });
+    if (tm_try_log_undo(tm_current, TM_PATH_PLAIN_WRITE, address, sizeof(T))) {
+      __builtin_memcpy(static_cast<void*>(address), &bits, sizeof(T));
+    } else {
+      detail::store_by_call<sizeof(T)>(address, bits);
+    }
   } else {
     detail::guarded([&] { tm_write_bytes(address, std::addressof(value), kBytes); });
   }

@@ -33,7 +33,7 @@ class [[gnu::abi_tag("v2")]] Box {
   void store(Given && value) {
     // Made once, however often the transaction of its own runs.
     auto fresh = Version<T>::make(std::forward<Given>(value));
-    if (tm_in_transaction() != 0) return install(fresh.release());
+    if (is_inside()) return install(fresh.release());
     operate("libtm::var", [&] { replace_by(fresh.get()); });
     static_cast<void>(fresh.release());
   }
@@ -44,8 +44,7 @@ class [[gnu::abi_tag("v2")]] Box {
   template <class Change>
   auto modify(Change & change) {
     Version<T>* own = &latest();
-    const int how = tm_prepare_change(own);
-    if (how == TM_CHANGE_COPY || (how == TM_CHANGE_AFTER_BACKUP && !try_back_up(*own))) {
+    if (!detail::try_prepare_change(*own)) {
       own = Version<T>::make(std::as_const(own->value)).release();
       install(own);
     }
@@ -55,32 +54,12 @@ class [[gnu::abi_tag("v2")]] Box {
   T& raw() const { return static_cast<Version<T>*>(tm_latest_version(&slot_))->value; }
 
  private:
-  struct Backup : tm_backup {
-    static void restore_and_free(tm_backup* part, int restores) noexcept {
-      const std::unique_ptr<Backup> backup(static_cast<Backup*>(part));
-      if (restores == 0) return;
-      T* const changed = std::addressof(static_cast<Version<T>*>(backup->version)->value);
-      std::destroy_at(changed);
-      ::new (static_cast<void*>(changed)) T(std::move(backup->value));
-    }
-
-    T value;
-  };
-
-  static bool try_back_up([[maybe_unused]] Version<T> & own) {
-    if constexpr (std::is_nothrow_move_constructible_v<T>) {
-      tm_keep_backup(new Backup{{Backup::restore_and_free, &own, 0}, T(std::as_const(own.value))});
-    }
-    return std::is_nothrow_move_constructible_v<T>;
-  }
-
   Version<T>& latest() const {
     return *static_cast<Version<T>*>(guarded([this] { return tm_version_in(&slot_); }));
   }
 
   void install(tm_version * fresh) {
-    tm_destroy_on_abort([](void* version) { tm_drop_version(static_cast<tm_version*>(version)); },
-                        fresh);
+    drop_on_abort(fresh);
     guarded([&] { replace_by(fresh); });
   }
 

@@ -1,5 +1,5 @@
-// Containers for C++17. Each operation is a transaction, or a part of the caller's. Keys and values
-// are any copyable types, and are handed out as copies.
+// Containers for C++17. Each operation is a transaction, or a part of the caller's. Keys are any
+// copyable types. Values may also hold vars and containers.
 //
 // Their ABI tags keep them apart from those of 1.1, which had another layout.
 #ifndef LIBTM_CONTAINERS_HPP

@@ -12,6 +12,12 @@
 
 namespace libtm::detail {
 
+// Only a transaction has inline reads, and most have, which saves the call.
+inline bool has_inline_reads() {
+  return (tm_current->paths & (TM_PATH_PLAIN_READ | TM_PATH_VERSIONED_READ)) != 0;
+}
+inline bool is_inside() { return has_inline_reads() || tm_in_transaction() != 0; }
+
 // A transaction that rolls back by a jump, which costs far less than an exception.
 template <class Body>
 class Operation {
@@ -64,7 +70,7 @@ class Operation {
 // object with a destructor alive across an access, and does what may throw before its first write.
 template <class Body>
 std::invoke_result_t<Body&> operate(const char* site, Body body, options how = {}) {
-  if (tm_in_transaction() != 0) return body();
+  if (is_inside()) return body();
   if constexpr (kMayFailToReturn<std::invoke_result_t<Body&>>) {
     std::exception_ptr error;
     return detail::return_then_commit(body, error, how, site);
@@ -75,9 +81,9 @@ std::invoke_result_t<Body&> operate(const char* site, Body body, options how = {
 
 // The same for a body that runs the program's code, and so must be unwound.
 template <class Body>
-std::invoke_result_t<Body&> join_or_begin(const char* site, Body body) {
-  if (tm_in_transaction() != 0) return body();
-  return libtm::atomically(body, site);
+std::invoke_result_t<Body&> join_or_begin(const char* site, Body body, options how = {}) {
+  if (is_inside()) return body();
+  return libtm::atomically(how, body, site);
 }
 
 }  // namespace libtm::detail

@@ -17,6 +17,7 @@
 #include "needs_cxx17.hpp"
 
 #include "atomically.hpp"
+#include "comparisons.hpp"
 #include "lifetime.hpp"
 #include "loops.hpp"
 #include "split.hpp"

@@ -56,6 +56,9 @@ class Arrow {
 #pragma GCC diagnostic ignored "-Wsign-compare"
 #pragma GCC diagnostic ignored "-Wsign-conversion"
 
+#define LIBTM_VAR_NOT_COPYABLE_ \
+  "libtm: a var copies its value, and this type cannot be copied; hold it by a std::shared_ptr"
+
 // A shared variable of any copyable type. Like std::atomic, it has no copy constructor.
 template <class T>
 class var {
@@ -85,7 +88,10 @@ class var {
   void operator=(const volatile var&) = delete;
 
   T load() const {
-    if constexpr (kIsBoxed) {
+    static_assert(!kIsBoxed || detail::kIsCopyable<T>, LIBTM_VAR_NOT_COPYABLE_);
+    if constexpr (kIsBoxed && !detail::kIsCopyable<T>) {
+      detail::not_compiled();
+    } else if constexpr (kIsBoxed) {
       return detail::operate(
           kSite, [this]() -> T { return value_.view(); }, read_only);
     } else {
@@ -93,8 +99,9 @@ class var {
     }
   }
   void store(const T& value) {
+    static_assert(!kIsBoxed || detail::kIsCopyable<T>, LIBTM_VAR_NOT_COPYABLE_);
     if constexpr (kIsBoxed) {
-      value_.store(value);
+      if constexpr (detail::kIsCopyable<T>) value_.store(value);
     } else {
       libtm::store(value_, value);
     }
@@ -131,8 +138,11 @@ class var {
   // Returns change(T&), called on this transaction's copy.
   template <class Change>
   auto modify(Change&& change) {
+    static_assert(!kIsBoxed || detail::kIsCopyable<T>, LIBTM_VAR_NOT_COPYABLE_);
     return detail::join_or_begin(kSite, [&] {
-      if constexpr (kIsBoxed) {
+      if constexpr (kIsBoxed && !detail::kIsCopyable<T>) {
+        return change(value_.raw());
+      } else if constexpr (kIsBoxed) {
         return value_.modify(change);
       } else {
         T copy = load();
@@ -240,6 +250,19 @@ class var {
   // A small struct then takes one access, as a scalar does.
   using Held = std::conditional_t<kIsBoxed, detail::Box<T>, T>;
   alignas(detail::kIsWord<Held> ? sizeof(Held) : alignof(Held)) Held value_;
+};
+
+#undef LIBTM_VAR_NOT_COPYABLE_
+
+template <class T, std::size_t Size>
+class var<T[Size]> {
+  static_assert(Size == 0,
+                "libtm: a var cannot hold an array; use an array of vars, or std::array");
+};
+
+template <class T>
+class var<T&> {
+  static_assert(std::is_void_v<T>, "libtm: a var cannot hold a reference; use a pointer");
 };
 
 #pragma GCC diagnostic pop

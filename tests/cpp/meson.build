@@ -11,6 +11,10 @@ if refusals_python.found() and not meson.is_cross_build()
        args: [files('test_refusals.py', 'refusals.c'), meson.project_source_root() / 'include',
               refusing_compilers],
        suite: 'cpp', timeout: 300)
+  test('mistakes', refusals_python,
+       args: [files('test_mistakes.py', 'mistakes.cpp'), meson.project_source_root() / 'include',
+              refusing_compilers],
+       suite: 'cpp', timeout: 300)
 endif
 
 # <tm/tm.hpp>, once for each engine.

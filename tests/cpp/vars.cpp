@@ -1,6 +1,9 @@
 // libtm::var of every kind of type, and typed reductions.
 #include <array>
 #include <climits>
+#include <memory>
+#include <optional>
+#include <string>
 
 #include "helpers.hpp"
 
@@ -83,4 +86,13 @@ THREADS_TEST(a_large_value_is_never_torn_even_outside_a_transaction) {
   };
   run_threads(threads, overwrite, nullptr);
   EXPECT_EQ(total, 2 * threads * scaled(300));
+}
+
+TEST(a_var_of_a_class_compares_as_its_value_does) {
+  const var<std::string> name{"b"}, other{"c"};
+  const var<std::optional<int>> none;
+  EXPECT(name == "b" && "a" != name && name < other && other >= std::string("c") && "a" <= name);
+  EXPECT(!(name > other) && name == std::optional<std::string>("b"));
+  EXPECT(none == std::nullopt && none == std::optional<int>() && std::optional<int>() == none);
+  EXPECT(none != 1 && var<std::shared_ptr<int>>() == nullptr);
 }

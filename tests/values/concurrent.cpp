@@ -36,6 +36,35 @@ void move_entries(const test_thread* self) {
   }
 }
 
+struct Counters {
+  libtm::unordered_map<long, long> hashed;
+  libtm::map<Tracked, long> sorted;
+};
+
+// Neighbours come and go, so the counters' nodes and pages are replaced under the other threads.
+void count_amid_churn(const test_thread* self) {
+  auto& counters = *static_cast<Counters*>(self->shared);
+  const auto increase = [](long& value) { ++value; };
+  uint64_t state = test_seed() + self->id;
+  for (long round = 0; round < scaled(400); round++) {
+    const long key = static_cast<long>(next_random(&state) % 200) * 2;
+    counters.sorted.insert(key + 1, 0) || counters.sorted.erase(key + 1);
+    counters.hashed.insert(key + 1, 0) || counters.hashed.erase(key + 1);
+    atomically(
+        [&] { counters.sorted.upsert(key, increase), counters.hashed.upsert(key, increase); });
+    long previous = 0;
+    atomically(libtm::read_only, [&] {
+      previous = key + 1;
+      counters.sorted.scan_back(key, [&](long own, long value) {
+        EXPECT(own < std::exchange(previous, own));
+        EXPECT_EQ(counters.hashed.find(own).value_or(0), value);
+        return own > key - 12;
+      });
+    });
+    EXPECT(previous <= key);
+  }
+}
+
 struct Pipe {
   libtm::queue<Tracked> queue{3};
   libtm::vector<long> taken;
@@ -83,6 +112,20 @@ THREADS_TEST(entries_move_between_growing_maps) {
   EXPECT_EQ(Tracked::alive, 0);
 }
 
+THREADS_TEST(no_update_is_lost_when_its_entry_moves) {
+  {
+    Counters counters;
+    run_threads(threads, count_amid_churn, &counters);
+    atomically([&] {
+      long total = 0;
+      size_t entries = 0;
+      counters.sorted.for_each([&](long /*key*/, long value) { total += value, ++entries; });
+      EXPECT(total == threads * scaled(400) && entries == counters.sorted.size());
+    });
+  }
+  EXPECT_EQ(Tracked::alive, 0);
+}
+
 LOOP_TEST(a_bounded_queue_passes_each_item_once_and_in_order, 2) {
   const int threads = 2 + 4 * _i;
   {
@@ -106,14 +149,18 @@ TEST(operations_on_different_keys_do_not_conflict) {
   libtm::map<long, long> sorted;
   libtm::vector<long> vector;
   libtm::queue<long> queue(100);
-  for (const long key : {40, 20, 60, 10, 30, 50, 70, 5, 75}) {
+  for (long key = 0; key < 1000; key += 10) {
     sorted.insert(key, 0);
+    hashed.insert(key, 0);
     vector.push_back(0);
-    queue.push(0);
   }
+  for (int i = 0; i < 9; i++) queue.push(0);
+  const auto increase = [](long& value) { ++value; };
   expect_no_conflict([&] { hashed.erase(1), hashed.insert(1, 1); }, [&] { hashed.insert(2, 2); });
+  expect_no_conflict([&] { sorted.modify(10, increase); }, [&] { sorted.modify(20, increase); });
+  sorted.insert(15, 0), sorted.insert(655, 0);  // which splits their full leaves
   expect_no_conflict([&] { sorted.erase(15), sorted.insert(15, 1); },
-                     [&] { sorted.insert(65, 2); });
+                     [&] { sorted.insert(656, 2); });
   expect_no_conflict([&] { vector.set(0, vector.get(1)); }, [&] { vector.push_back(2); });
   expect_no_conflict([&] { queue.push(1); }, [&] { queue.pop(); });
 }

@@ -4,11 +4,11 @@ endif
 
 value_tests = executable(
   'value-tests', 'boxed.cpp', 'concurrent.cpp', 'destruction.cpp', 'models.cpp', 'objects.c',
-  'ownership.cpp', 'tracked.cpp',
-  link_args: ['-Wl,--wrap=tm_malloc', '-Wl,--wrap=calloc'],
+  'operations.cpp', 'ownership.cpp', 'structures.cpp', 'tracked.cpp',
+  link_args: ['-Wl,--wrap=tm_malloc', '-Wl,--wrap=calloc', '-Wl,--wrap=_Znwm'],
   dependencies: check_suite_dep,
-  # Instrumented and optimised, these templates take a minute to compile.
-  override_options: ['cpp_std=c++17', 'optimization=' + (get_option('b_sanitize') == 'none' ? '1' : '0')],
+  # Optimised, these templates take a minute to compile.
+  override_options: ['cpp_std=c++17', 'optimization=0'],
 )
 
 stopped_tests = executable('stopped-tests', 'stopped.cpp', dependencies: check_suite_dep,

@@ -1,6 +1,7 @@
 #include "tracked.hpp"
 
 thread_local long steps_until_fault = 0;
+thread_local size_t allocated_bytes = 0;
 
 namespace {
 
@@ -43,10 +44,19 @@ extern "C" {
 
 void* __real_tm_malloc(size_t size);
 void* __real_calloc(size_t count, size_t size);
+void* __real__Znwm(size_t size);
 
-void* __wrap_tm_malloc(size_t size) { return is_fault_due() ? nullptr : __real_tm_malloc(size); }
+void* __wrap_tm_malloc(size_t size) {
+  allocated_bytes += size;
+  return is_fault_due() ? nullptr : __real_tm_malloc(size);
+}
 void* __wrap_calloc(size_t count, size_t size) {
+  allocated_bytes += count * size;
   return is_fault_due() ? nullptr : __real_calloc(count, size);
+}
+void* __wrap__Znwm(size_t size) {
+  allocated_bytes += size;
+  return __real__Znwm(size);
 }
 }
 // NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)

@@ -8,6 +8,8 @@
 
 // When it counts down to 0, that copy or comparison throws a Failure, or that allocation fails.
 extern thread_local long steps_until_fault;
+// By tm_malloc, calloc and new.
+extern thread_local size_t allocated_bytes;
 
 class Tracked {
  public:

@@ -2,201 +2,126 @@
 #ifndef LIBTM_CONTAINERS_MAP_HPP
 #define LIBTM_CONTAINERS_MAP_HPP
 
-#include <cstddef>
 #include <functional>
 #include <optional>
+#include <type_traits>
 #include <utility>
 
-#include "count.hpp"
-#include "nodes.hpp"
-#include "tree.hpp"
+#include "btree.hpp"
+#include "keyed.hpp"
 
 namespace libtm {
 
+// Its other operations are in keyed.hpp.
 template <class Key, class Value, class Less = std::less<Key>>
-class [[gnu::abi_tag("v2")]] map {
+class [[gnu::abi_tag("v2")]] map : public detail::Keyed<Key, Value, detail::BTree<Key, Value, Less>,
+                                                        detail::kIsTransparent<Less>> {
+  using Tree = detail::BTree<Key, Value, Less>;
+  using Base = detail::Keyed<Key, Value, Tree, detail::kIsTransparent<Less>>;
+  template <class Sought>
+  using Given = typename detail::Lookup<detail::kIsTransparent<Less>>::template Type<Sought, Key>;
+
  public:
-  using key_type = Key;
-  using mapped_type = Value;
   using value_type = std::pair<Key, Value>;
 
-  map() : map(Less()) {}
-  explicit map(Less less) : less_(std::move(less)) {}
+  map() : Base(std::in_place) {}
+  explicit map(Less less) : Base(std::in_place, std::move(less)) {}
 
-  std::optional<Value> find(const Key& key) const {
-    return detail::operate(
-        "libtm::map::find",
-        [&]() -> std::optional<Value> {
-          const Node* node = search(key);
-          if (node == nullptr) return std::nullopt;
-          return std::optional<Value>(std::in_place, node->value.load());
-        },
-        read_only);
-  }
-
-  bool contains(const Key& key) const {
-    return detail::operate(
-        "libtm::map::contains", [&] { return search(key) != nullptr; }, read_only);
-  }
-
-  // Each of these two is true if the key is new. insert leaves an old one's value alone.
-  bool insert(const Key& key, const Value& value) { return put(key, value, false); }
-  bool insert_or_assign(const Key& key, const Value& value) { return put(key, value, true); }
-
-  bool erase(const Key& key) {
-    return detail::operate("libtm::map::erase", [&] {
-      Path path(state_->root);
-      Node* node = follow(path, key);
-      if (node == nullptr) return false;
-      path.remove(node);
-      detail::retire_node(node);
-      state_->size.add(-1);
-      return true;
-    });
-  }
-
-  // It conflicts with every insertion and removal.
-  std::size_t size() const { return state_->size.total(); }
-  bool empty() const { return libtm::load(state_->root) == nullptr; }
-
-  void clear() {
-    detail::operate("libtm::map::clear", [&] {
-      walk(libtm::load(state_->root), nullptr, nullptr,
-           [](Node& node) { detail::retire_node(&node); });
-      libtm::store(state_->root, nullptr);
-      state_->size.clear();
-    });
-  }
+  bool empty() const { return index_->empty(); }
 
   // The entry with the least key; the greatest; the least from `key` on; the least after it.
-  std::optional<value_type> first() const {
-    return outermost([](const Key& /*own*/) { return true; }, false);
+  std::optional<value_type> first() const { return entry_at<false>(Tree::none()); }
+  std::optional<value_type> last() const { return entry_at<true>(Tree::all()); }
+  template <class Sought = Key>
+  std::optional<value_type> lower_bound(const Given<Sought>& key) const {
+    return entry_at<false>(index_->before(Tree::probe_for(Base::accepted(key))));
   }
-  std::optional<value_type> last() const {
-    return outermost([](const Key& /*own*/) { return true; }, true);
-  }
-  std::optional<value_type> lower_bound(const Key& key) const {
-    return outermost([&](const Key& own) { return !less_(own, key); }, false);
-  }
-  std::optional<value_type> upper_bound(const Key& key) const {
-    return outermost([&](const Key& own) { return less_(key, own); }, false);
+  template <class Sought = Key>
+  std::optional<value_type> upper_bound(const Given<Sought>& key) const {
+    return entry_at<false>(index_->up_to(Tree::probe_for(Base::accepted(key))));
   }
 
-  // Calls visit(key, value) in key order, for each entry that the map had at the call.
-  template <class Visit>
-  void for_each(Visit && visit) const {
-    visit_range(nullptr, nullptr, visit);
+  // These call visit(key, value) until it returns false: from the first key not before `from`, or
+  // backwards from the last not after it. They see what the visitor changes further on.
+  template <class Sought = Key, class Visit>
+  void scan(const Given<Sought>& from, Visit&& visit) const {
+    scan_from<false>(index_->before(Tree::probe_for(Base::accepted(from))), visit);
+  }
+  template <class Sought = Key, class Visit>
+  void scan_back(const Given<Sought>& from, Visit&& visit) const {
+    scan_from<true>(index_->up_to(Tree::probe_for(Base::accepted(from))), visit);
   }
 
-  // The same for the keys in [from, to).
+  // The same from the least key, or the greatest.
   template <class Visit>
+  void scan(Visit && visit) const {
+    scan_from<false>(Tree::none(), visit);
+  }
+  template <class Visit>
+  void scan_back(Visit && visit) const {
+    scan_from<true>(Tree::all(), visit);
+  }
+
+  using Base::for_each;
+
+  // for_each for the keys in [from, to).
+  template <class Visit, std::enable_if_t<!detail::kReturnsBool<Visit, Key, Value>, int> = 0>
   void for_each(const Key& from, const Key& to, Visit&& visit) const {
-    visit_range(std::addressof(from), std::addressof(to), visit);
+    visit_range(from, to, visit);
+  }
+  template <class Visit, std::enable_if_t<detail::kReturnsBool<Visit, Key, Value>, int> = 0>
+  LIBTM_FOR_EACH_CANNOT_STOP_ void for_each(const Key& from, const Key& to, Visit&& visit) const {
+    visit_range(from, to, visit);
   }
 
  private:
-  using Path = detail::TreePath;
+  using Base::index_;
 
-  struct Node : detail::TreeNode, detail::EntryNode<Key, Value> {
-    using detail::EntryNode<Key, Value>::EntryNode;
-  };
-
-  struct State {
-    ~State() { destroy_all(root); }
-
-    detail::TreeNode* root = nullptr;
-    detail::Count size;
-  };
-
-  static Node* whole(detail::TreeNode * part) { return static_cast<Node*>(part); }
-
-  static void destroy_all(detail::TreeNode * top) {
-    if (top == nullptr) return;
-    for (detail::TreeNode* child : top->children) destroy_all(child);
-    detail::destroy_and_free<Node>(whole(top));
-  }
-
-  // Of the nodes whose keys qualify, which are all from some key on: the least, or the greatest.
-  template <class Qualifies>
-  const Node* descend(Qualifies qualifies, bool to_right) const {
-    detail::TreeNode* best = nullptr;
-    for (detail::TreeNode* node = libtm::load(state_->root); node != nullptr;) {
-      const bool is_better = qualifies(whole(node)->key.get());
-      best = is_better ? node : best;
-      node = Path::child(node, !is_better || to_right ? 1 : 0);
+  template <bool GoesBack, class IsBefore>
+  std::optional<value_type> entry_at(IsBefore is_before) const {
+    if constexpr (detail::kIsCopyable<Value>) {
+      const auto copy = [&]() -> std::optional<value_type> {
+        const detail::KeySlot<Key>* key = nullptr;
+        const detail::Element<Value>* slot = nullptr;
+        index_->template walk<GoesBack, false>(is_before, [&](const auto& own, const auto& value) {
+          return key = &own, slot = &value, false;
+        });
+        if (key == nullptr) return std::nullopt;
+        return std::optional<value_type>(std::in_place, key->element.get(),
+                                         detail::load_slot(*slot).get());
+      };
+      return detail::operate(Tree::kSite, copy, read_only);
+    } else {
+      detail::refuse_copy_out<Value>();
     }
-    return whole(best);
   }
 
-  const Node* search(const Key& key) const {
-    const Node* node = descend([&](const Key& own) { return !less_(own, key); }, false);
-    return node != nullptr && !less_(key, node->key.get()) ? node : nullptr;
-  }
-
-  template <class Qualifies>
-  std::optional<value_type> outermost(Qualifies qualifies, bool to_right) const {
-    return detail::operate(
-        "libtm::map::lower_bound",
-        [&]() -> std::optional<value_type> {
-          const Node* node = descend(qualifies, to_right);
-          if (node == nullptr) return std::nullopt;
-          return std::optional<value_type>(std::in_place, node->key.get(), node->value.load());
-        },
-        read_only);
-  }
-
-  Node* follow(Path & path, const Key& key) const {
-    for (Node* node = whole(path.node()); node != nullptr;) {
-      const bool to_right = less_(node->key.get(), key);
-      if (!to_right && !less_(key, node->key.get())) return node;
-      node = whole(path.descend(node, to_right));
+  template <bool GoesBack, class IsBefore, class Visit>
+  void scan_from(IsBefore is_before, Visit & visit) const {
+    using Result = std::invoke_result_t<Visit&, const Key&, const Value&>;
+    static_assert(std::is_constructible_v<bool, Result>,
+                  "libtm: the visitor of a scan returns true to go on and false to stop; use "
+                  "for_each to visit all");
+    if constexpr (std::is_constructible_v<bool, Result>) {
+      const auto visit_entry = [&](const auto& key, const auto& slot) {
+        return static_cast<bool>(visit(key.element.get(), detail::load_slot(slot).get()));
+      };
+      detail::join_or_begin(
+          Tree::kSite, [&] { index_->template walk<GoesBack, true>(is_before, visit_entry); },
+          read_only);
     }
-    return nullptr;
   }
 
-  bool put(const Key& key, const Value& value, bool assigns) {
-    return detail::operate("libtm::map::insert", [&] {
-      Path path(state_->root);
-      Node* old = follow(path, key);
-      if (old == nullptr) {
-        path.insert(detail::create_node<Node>(key, value));
-        state_->size.add(1);
-      } else if constexpr (detail::kChangesInPlace<Value>) {
-        if (assigns) old->value.store(value);
-      } else if (assigns) {
-        path.replace(old, detail::create_node<Node>(old->key.get(), value));
-        detail::retire_node(old);
-      }
-      return old == nullptr;
+  template <class Visit>
+  void visit_range(const Key& from, const Key& to, Visit& visit) const {
+    Base::visit_entries(visit, [&](auto add) {
+      const auto is_within = index_->before(Tree::probe_for(to));
+      index_->template walk<false, false>(index_->before(Tree::probe_for(from)),
+                                          [&](const auto& key, const auto& slot) {
+                                            return is_within(key) && (add(key.element, slot), true);
+                                          });
     });
   }
-
-  // A null bound is none.
-  template <class Visit>
-  void walk(detail::TreeNode * top, const Key* from, const Key* to, const Visit& visit) const {
-    if (top == nullptr) return;
-    Node& node = *whole(top);
-    const bool is_early = from != nullptr && less_(node.key.get(), *from);
-    const bool is_late = to != nullptr && !less_(node.key.get(), *to);
-    if (!is_early) walk(Path::child(top, 0), from, is_late ? to : nullptr, visit);
-    if (!is_early && !is_late) visit(node);
-    if (!is_late) walk(Path::child(top, 1), is_early ? from : nullptr, to, visit);
-  }
-
-  template <class Visit>
-  void visit_range(const Key* from, const Key* to, Visit& visit) const {
-    libtm::atomically(
-        read_only,
-        [&] {
-          detail::Snapshot<Node> entries;
-          walk(libtm::load(state_->root), from, to, [&](const Node& node) { entries.add(node); });
-          entries.for_each(visit);
-        },
-        "libtm::map::for_each");
-  }
-
-  detail::Contents<State> state_;
-  Less less_;
 };
 
 }  // namespace libtm

@@ -19,34 +19,45 @@ class [[gnu::abi_tag("v2")]] Segments {
   Segments(const Segments&) = delete;
   Segments& operator=(const Segments&) = delete;
   ~Segments() {
-    for (auto& segment : segments_) std::free(segment.load());
+    if (table_.load() == nullptr) return;
+    for (unsigned number = 0; number < kSegments; ++number) std::free(segment(number).load());
+    std::free(table_.load());
   }
 
-  // Acquire: pairs with try_reach().
+  // Acquire: pairs with try_fill().
   Slot& operator[](std::size_t index) const {
     const unsigned number = segment_of(index);
-    return segments_[number].load(std::memory_order_acquire)[index - start_of(number)];
+    return segment(number).load(std::memory_order_acquire)[index - start_of(number)];
   }
 
   bool reaches(std::size_t index) const {
-    return segment_of(index) < kSegments && segments_[segment_of(index)].load() != nullptr;
+    const unsigned number = segment_of(index);
+    return number < kSegments && table_.load() != nullptr && segment(number).load() != nullptr;
   }
 
   // False if there is no memory.
   bool try_reach(std::size_t index) {
     const unsigned number = segment_of(index);
-    if (reaches(index) || number >= kSegments) return number < kSegments;
-    auto* fresh =
-        static_cast<Slot*>(std::calloc(start_of(number + 1) - start_of(number), kSlotBytes));
-    Slot* none = nullptr;
-    tm_check_keep(fresh);
-    if (!segments_[number].compare_exchange_strong(none, fresh)) std::free(fresh);
-    return reaches(index);
+    return number < kSegments && try_fill(table_, kSegments) &&
+           try_fill(segment(number), start_of(number + 1) - start_of(number));
   }
 
  private:
   static constexpr unsigned kSegments = 45 - FirstBits;  // which fill the address space
-  static constexpr std::size_t kSlotBytes = sizeof(Slot[1]);
+
+  template <class Item>
+  static bool try_fill(std::atomic<Item*> & array, std::size_t count) {
+    if (array.load() != nullptr) return true;
+    auto* const fresh = static_cast<Item*>(std::calloc(count, sizeof(Item[1])));
+    Item* none = nullptr;
+    tm_check_keep(fresh);
+    if (!array.compare_exchange_strong(none, fresh)) std::free(fresh);
+    return array.load() != nullptr;
+  }
+
+  std::atomic<Slot*>& segment(unsigned number) const {
+    return table_.load(std::memory_order_acquire)[number];
+  }
 
   static unsigned segment_of(std::size_t index) {
     return 63 - static_cast<unsigned>(__builtin_clzl(index >> (FirstBits - 1) | 1));
@@ -55,7 +66,7 @@ class [[gnu::abi_tag("v2")]] Segments {
     return std::size_t{1} << (FirstBits - 1) << number & ~(std::size_t{1} << (FirstBits - 1));
   }
 
-  std::atomic<Slot*> segments_[kSegments] = {};
+  std::atomic<std::atomic<Slot*>*> table_{nullptr};
 };
 
 }  // namespace libtm::detail

@@ -8,9 +8,9 @@
 #include <cstddef>
 #include <new>
 #include <stdexcept>
-#include <type_traits>
+#include <utility>
 
-#include "nodes.hpp"
+#include "element.hpp"
 #include "segments.hpp"
 
 namespace libtm {
@@ -20,34 +20,56 @@ class [[gnu::abi_tag("v2")]] vector {
  public:
   using value_type = T;
 
+  vector() : state_(std::in_place) {}
+
   void push_back(const T& value) {
-    detail::operate("libtm::vector::push_back", [&] {
-      const std::size_t index = size();
-      if (!state_->slots.try_reach(index)) throw std::bad_alloc();
-      libtm::store(state_->slots[index].content, content_for(value));
-      libtm::store(state_->slots[index].is_used, true);
-      libtm::store(state_->size, index + 1);
-    });
+    detail::operate(kSite, [&] { append([&] { return detail::adopt_copy(value); }); });
   }
 
-  // Returns what it removes. This and the next two throw std::out_of_range.
+  template <class... Arguments>
+  void emplace_back(Arguments && ... arguments) {
+    detail::emplace<T>(
+        kSite, [&](auto make) { return append(make), true; },
+        std::forward<Arguments>(arguments)...);
+  }
+
+  // Returns what it removes. This and the next four throw std::out_of_range.
   T pop_back() {
-    return detail::take(
-        "libtm::vector::pop_back", [&] { return content_at(size() - 1); }, value_of,
-        [&](const Content& /*last*/) { shrink_to(size() - 1); });
+    if constexpr (detail::kIsCopyable<T>) {
+      return detail::take(
+          kSite, [&] { return element_at(size() - 1); },
+          [](const auto& last) -> T { return last.get(); },
+          [&](const auto& /*last*/) { shrink_to(size() - 1); });
+    } else {
+      detail::refuse_copy_out<T>();
+    }
   }
 
   T get(std::size_t index) const {
-    return detail::operate(
-        "libtm::vector::get", [&] { return value_of(content_at(index)); }, read_only);
+    if constexpr (detail::kIsCopyable<T>) {
+      return detail::operate(
+          kSite, [&]() -> T { return element_at(index).get(); }, read_only);
+    } else {
+      detail::refuse_copy_out<T>();
+    }
   }
 
   void set(std::size_t index, const T& value) {
-    detail::operate("libtm::vector::set", [&] {
-      Slot& slot = used_slot(index);
-      const Content fresh = content_for(value);
-      if constexpr (!kIsInline) detail::retire_node(libtm::load(slot.content));
-      libtm::store(slot.content, fresh);
+    detail::operate(kSite, [&] { detail::assign_slot(used_slot(index).element, value); });
+  }
+
+  // These two call look(const T&) or change(T&).
+  template <class Look>
+  void read(std::size_t index, Look && look) const {
+    detail::join_or_begin(
+        kSite, [&] { look(element_at(index).get()); }, read_only);
+  }
+
+  template <class Change>
+  void modify(std::size_t index, Change && change) {
+    detail::run_change<T>(kSite, [&] {
+      auto& element = used_slot(index).element;
+      detail::change_slot(element, change, [&] { return &element; });
     });
   }
 
@@ -55,54 +77,42 @@ class [[gnu::abi_tag("v2")]] vector {
   bool empty() const { return size() == 0; }
 
   void clear() {
-    detail::operate("libtm::vector::clear", [&] { shrink_to(0); });
+    detail::operate(kSite, [&] { shrink_to(0); });
   }
 
  private:
-  static constexpr bool kIsInline = detail::kChangesInPlace<T>;
-
-  using Node = detail::ValueNode<T>;
-  using Content = std::conditional_t<kIsInline, T, Node*>;
+  static constexpr const char* kSite = "libtm::vector";
 
   struct Slot {
-    Content content;
+    detail::Element<T> element;
     bool is_used;
   };
 
   struct State {
     ~State() {
-      if constexpr (!kIsInline) {
-        for (std::size_t index = 0; index < size; ++index)
-          detail::destroy_and_free<Node>(slots[index].content);
-      }
+      for (std::size_t index = 0; index < size; ++index) slots[index].element.destroy();
     }
 
+    detail::Segments<Slot, 4> slots;
+    char gap[detail::kCacheLine];
     std::size_t size = 0;
-    alignas(detail::kApart) detail::Segments<Slot, 4> slots;
   };
 
-  static Content content_for(const T& value) {
-    if constexpr (kIsInline) {
-      return value;
-    } else {
-      return detail::create_node<Node>(value);
-    }
+  template <class Make>
+  void append(Make make) {
+    const std::size_t index = size();
+    if (!state_->slots.try_reach(index)) throw std::bad_alloc();
+    detail::store_slot(state_->slots[index].element, make());
+    libtm::store(state_->slots[index].is_used, true);
+    libtm::store(state_->size, index + 1);
   }
 
-  Content content_at(std::size_t index) const { return libtm::load(used_slot(index).content); }
-
-  static T value_of(const Content& content) {
-    if constexpr (kIsInline) {
-      return content;
-    } else {
-      return content->value.get();
-    }
-  }
+  auto element_at(std::size_t index) const { return detail::load_slot(used_slot(index).element); }
 
   void shrink_to(std::size_t count) {
     for (std::size_t index = size(); index-- > count;) {
       libtm::store(state_->slots[index].is_used, false);
-      if constexpr (!kIsInline) detail::retire_node(libtm::load(state_->slots[index].content));
+      detail::retire_slot(state_->slots[index].element);
     }
     libtm::store(state_->size, count);
   }

@@ -23,8 +23,9 @@ class SecondRun {
   void note_lock(const char* function);
   void note_lasting_effect(const char* function);
 
-  // The block is no leak, whatever a rollback does.
+  // The block is no leak, whatever a rollback does. So the next run may find it changed.
   void keep(const void* block) {
+    run_.is_comparable = false;
     if (Update* entry = is_open_ ? blocks_.find(bits_of(block)) : nullptr) entry->kinds = kGone;
   }
 
