@@ -7,5 +7,6 @@ tm_info = executable(
   install_rpath: tool_rpath,
 )
 
+subdir('gdb')
 subdir('tm-bench')
 subdir('tm-trace')
