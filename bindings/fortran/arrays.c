@@ -53,7 +53,8 @@ void tm_fortran_split_exact(const CFI_cdesc_t* array) {
 
 void* tm_fortran_view(const CFI_cdesc_t* array) {
   static max_align_t nothing; /* so that an empty view is associated */
-  return elements_in("tm_view", array) != 0 ? tm_view(array->base_addr) : &nothing;
+  const size_t bytes = elements_in("tm_view", array) * array->elem_len;
+  return bytes != 0 ? tm_view_bytes(array->base_addr, bytes, 0) : &nothing;
 }
 
 void tm_fortran_merge(const CFI_cdesc_t* array) {

@@ -28,7 +28,7 @@ enum {
 
 #define TM_NUMBER_ERROR_                                                                         \
   "libtm reduces integers of up to 8 bytes, and real or complex floats and doubles; reduce the " \
-  "members of this type, or read and write it in a transaction"
+  "members of this type, use TM_SPLIT_WITH, or read and write it in a transaction"
 #define TM_COMPLEX_ERROR_ \
   "libtm reduces a complex number only by TM_ADD or op::add; read and write it in a transaction"
 #define TM_TRACE_ERROR_ "libtm traces reductions of real numbers only; reduce each part or member"

@@ -23,6 +23,8 @@ TM_API void tm_split_with_context(void* array, size_t count, size_t size, const 
                                   void* context, void (*release)(void* context));
 TM_API void* tm_view(const volatile void* array);
 TM_API void* tm_try_view(const volatile void* array);
+/* Either, for a caller that knows how many bytes it means. They must lie in one split. */
+TM_API void* tm_view_bytes(const volatile void* array, size_t bytes, int may_fail);
 
 #ifdef __cplusplus
 }

@@ -84,6 +84,28 @@ template <class Combine, class T>
 using IfCombines =
     std::enable_if_t<std::is_invocable_v<const Combine&, Innermost<T>&, const Innermost<T>&>, int>;
 
+// A function such as std::plus returns its result, which must not be lost.
+template <class Combine, class T>
+void combine_into(const Combine& combine, T& into, const T& from) {
+  using Result = std::decay_t<decltype(combine(into, from))>;
+  if constexpr (std::is_void_v<Result>) {
+    combine(into, from);
+  } else {
+    static_assert(
+        std::is_same_v<Result, T> || (std::is_integral_v<T> && std::is_same_v<Result, int>),
+        "libtm::split needs a function that combines its second argument into its "
+        "first, or that returns the combined element");
+    into = static_cast<T>(combine(into, from));
+  }
+}
+
+template <class Range>
+auto* view_whole(Range& range, bool may_fail) {
+  using Element = RangeElement<Range>;
+  return static_cast<typename Plain<Element>::Type*>(
+      tm_view_bytes(range.data(), detail::range_size(range) * sizeof(Element), may_fail));
+}
+
 }  // namespace detail
 
 // In place of an operator: sums are exact, and rounded once.
@@ -104,8 +126,8 @@ class split {
     tm_split_exact(array, count * Element::kParts, Element::kind(TM_ADD));
   }
 
-  // combine(T& into, const T& from) is copied. It may run on any thread, several at once, and must
-  // neither throw nor call libtm.
+  // combine(T& into, const T& from) is copied, and may instead return the combined element. It may
+  // run on any thread, several at once, and must neither throw nor call libtm.
   template <class T, class Combine, detail::IfCombines<Combine, T> = 0>
   split(T* array, std::size_t count, const detail::Innermost<T>& identity, Combine combine)
       : array_(array) {
@@ -115,8 +137,8 @@ class split {
         array, tm_count_in_(count, sizeof(T), sizeof(Element)), sizeof(Element),
         __builtin_addressof(identity),
         [](void* into, const void* from, void* context) noexcept {
-          (*static_cast<const Combine*>(context))(*static_cast<Element*>(into),
-                                                  *static_cast<const Element*>(from));
+          detail::combine_into(*static_cast<const Combine*>(context), *static_cast<Element*>(into),
+                               *static_cast<const Element*>(from));
         },
         new Combine(std::move(combine)),
         [](void* context) noexcept { delete static_cast<Combine*>(context); });
@@ -150,7 +172,7 @@ template <class T>
 
 template <class Range, class = decltype(std::declval<Range&>().data())>
 [[nodiscard]] auto* view(Range&& range) {
-  return libtm::view(range.data());
+  return detail::view_whole(range, false);
 }
 
 // TM_TRY_VIEW.
@@ -161,7 +183,7 @@ template <class T>
 
 template <class Range, class = decltype(std::declval<Range&>().data())>
 [[nodiscard]] auto* try_view(Range&& range) {
-  return libtm::try_view(range.data());
+  return detail::view_whole(range, true);
 }
 
 }  // namespace libtm

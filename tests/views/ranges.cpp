@@ -1,5 +1,6 @@
 #include <array>
 #include <complex>
+#include <functional>
 #include <memory>
 #include <span>
 #include <thread>
@@ -87,6 +88,33 @@ TEST(a_function_or_a_lambda_combines) {
     EXPECT_EQ(modulus.use_count(), 2);
   }
   EXPECT(products[1][1] == -3.0 && remainder == 4 && modulus.use_count() == 1);
+}
+
+TEST(a_function_may_return_the_combined_element) {
+  std::vector<double> sums(2);
+  short narrow[2] = {0, 1};
+  {
+    const libtm::split a(sums, 0.0, std::plus<>());
+    const libtm::split b(narrow, 0, std::plus<>());
+    twice([&] {
+      libtm::view(sums)[1] += 3;
+      libtm::view(narrow)[1] += 2;
+    });
+  }
+  EXPECT(sums[1] == 6 && narrow[1] == 5);
+}
+
+TEST(a_range_that_has_outgrown_its_split_has_no_view) {
+  const auto grow_and_view = [](void* /*unused*/) {
+    std::vector<long> sums(4);
+    sums.pop_back();
+    const libtm::split guard(sums, op::add);
+    libtm::view(sums)[2] += 1;
+    sums.push_back(0);
+    libtm::view(sums)[3] += 1;
+  };
+  const child_result child = run_forked(grow_and_view, nullptr);
+  expect_misuse(&child, "of which only 24 are split");
 }
 
 TEST(views_are_aligned_as_their_elements) {

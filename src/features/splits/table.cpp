@@ -75,7 +75,10 @@ const Split& SplitTable::start_viewing(const void* address) {
   const Split* split = split_index.arrays.find_overlapping(address, 1);
   if (split == nullptr) split = empty_arrays_.find(bits_of(address));
   if (split == nullptr)
-    misuse("TM_VIEW of %p, which is not split; call TM_SPLIT first, and TM_MERGE last", address);
+    misuse(
+        "TM_VIEW of %p, which is not split; call TM_SPLIT first and TM_MERGE last, and do not copy "
+        "or resize the array in between",
+        address);
   if (!entry_of(*split).may_be_viewed) {
     misuse(
         "TM_VIEW of %p, an exact split, whose sums plain code would round; use TM_RDX, or "

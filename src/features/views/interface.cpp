@@ -147,7 +147,31 @@ char* own_view_of(const Split& split) {
   return take_view(address, may_fail);
 }
 
+// Afterwards the thread remembers the last byte too, and need not look again.
+[[gnu::noinline]] void require_within_split(const char* first, size_t bytes) {
+  lock();
+  const Split& split = split_table.start_viewing(first);
+  const size_t room = split.begin + split.bytes - bits_of(first);
+  unlock();
+  if (bytes > room) {
+    misuse(
+        "a view of %zu bytes at %p, of which only %zu are split; split the whole array, and do "
+        "not resize it before the merge",
+        bytes, static_cast<const void*>(first), room);
+  }
+  take_view(first + bytes - 1, false);
+}
+
 }  // namespace
+
+void* tm_view_bytes(const volatile void* array, size_t bytes, int may_fail) {
+  const auto* first = static_cast<const char*>(const_cast<const void*>(array));
+  auto* cells = static_cast<char*>(view(array, may_fail != 0));
+  if (cells != nullptr && bytes != 0 &&
+      view_cache.find(bits_of(first) + bytes - 1) != cells + bytes - 1) [[unlikely]]
+    require_within_split(first, bytes);
+  return cells;
+}
 
 void* tm_view(const volatile void* array) { return view(array, false); }
 

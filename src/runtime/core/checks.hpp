@@ -21,7 +21,8 @@ inline void commit_postponed() {
 
 inline void require_outside(const char* macro) {
   if (const Transaction* tx = current_if_inside()) {
-    misuse("%s inside the transaction that began at %s; call it after TM_END", macro, tx->site);
+    misuse("%s inside the transaction that began at %s; call it after that has ended", macro,
+           tx->site);
   }
   commit_postponed();
 }
