@@ -31,6 +31,7 @@ subdir('include')
 subdir('src')
 subdir('stamp-port')
 subdir('abi')
+subdir('compiler')
 # The tools, the programs and the tests use the features.
 is_complete = left_out.length() == 0
 builds_clients = is_complete and not meson.is_subproject()

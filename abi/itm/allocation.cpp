@@ -1,11 +1,12 @@
 // malloc and free, and the transactional clones of the program's own operators new and delete.
 #include <cstdlib>
 
+#include "../shared/release.hpp"
 #include "abi.hpp"
 #include "cxx_runtime.hpp"
-#include "release.hpp"
 
 using namespace libtm::itm;
+using libtm::abi::allocate_undoably;
 
 namespace {
 

@@ -5,9 +5,9 @@
 
 #include <algorithm>
 
+#include "../shared/release.hpp"
 #include "abi.hpp"
 #include "api/foreign.hpp"
-#include "release.hpp"
 
 using namespace libtm::core;
 
@@ -145,7 +145,7 @@ ITM_API void* _ITM_cxa_allocate_exception(size_t size) {
   if (!tx.backend().writes_in_place)
     libtm_private_run_alone(tx);  // the C++ runtime reads it plainly
   log_exceptions_in_flight();
-  return allocate_undoably(size, free_unconstructed, [&] { return allocate_exception(size); });
+  return abi::allocate_undoably(size, free_unconstructed, [&] { return allocate_exception(size); });
 }
 
 // Its constructor threw. A rollback frees it already.

@@ -4,7 +4,7 @@ libitm = shared_library(
   'itm',
   'allocation.cpp', 'barriers.cpp', 'begin_' + host_machine.cpu_family() + '.S', 'clones.cpp',
   'cxx_runtime.cpp', 'exceptions.cpp', 'queries.cpp', 'ranges.cpp',
-  'transactions.cpp',
+  'transactions.cpp', compiler_abi_sources,
   cpp_args: tm_cpp_args,
   include_directories: internal_includes,
   dependencies: [threads_dep, dl_dep],

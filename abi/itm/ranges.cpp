@@ -1,18 +1,7 @@
 // memcpy, memmove and memset. In the names, R is the source and W the destination, and t and n say
 // whether each is transactional; aR and aW are hints, which are ignored.
-#include <algorithm>
-#include <cstring>
-
+#include "../shared/ranges.hpp"
 #include "abi.hpp"
-#include "platform/cpu/shared_memory.hpp"
-
-using libtm::core::bits_of;
-
-namespace {
-
-constexpr size_t kChunk = 256;
-
-}  // namespace
 
 ITM_API void* _ITM_memcpyRtWn(void* to, const void* from, size_t size) {
   tm_read_bytes(to, from, size);
@@ -25,23 +14,12 @@ ITM_API void* _ITM_memcpyRnWt(void* to, const void* from, size_t size) {
 }
 
 ITM_API void* _ITM_memcpyRtWt(char* to, const char* from, size_t size) {
-  const bool goes_backwards = bits_of(to) - bits_of(from) < size;
-  alignas(8) char buffer[kChunk];
-  for (size_t done = 0; done < size; done += kChunk) {
-    const size_t length = std::min(kChunk, size - done);
-    const size_t offset = goes_backwards ? size - done - length : done;
-    tm_read_bytes(buffer, from + offset, length);
-    tm_write_bytes(to + offset, buffer, length);
-  }
+  libtm::abi::move_bytes(to, from, size);
   return to;
 }
 
 ITM_API void* _ITM_memsetW(char* to, int byte, size_t size) {
-  alignas(8) char buffer[kChunk];
-  memset(buffer, byte, std::min(kChunk, size));
-  for (size_t done = 0; done < size; done += kChunk) {
-    tm_write_bytes(to + done, buffer, std::min(kChunk, size - done));
-  }
+  libtm::abi::fill_bytes(to, byte, size);
   return to;
 }
 

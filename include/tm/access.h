@@ -33,8 +33,8 @@ TM_INLINE uint64_t* tm_stripe_of(const tm_thread* self, const void* address) {
 /* ---- Reads ---- */
 
 /* Acquire loads of the lock word pair with the release store that unlocks the stripe. */
-TM_INLINE int tm_try_versioned_read(tm_thread* self, const void* address, size_t size,
-                                    uint64_t* bits) {
+TM_INLINE_ACCESS_ int tm_try_versioned_read(tm_thread* self, const void* address, size_t size,
+                                            uint64_t* bits) {
   uint64_t* stripe = tm_stripe_of(self, address);
   const uint64_t word = __atomic_load_n(stripe, __ATOMIC_ACQUIRE);
   *bits = tm_load_shared(address, size);
@@ -49,7 +49,7 @@ TM_INLINE int tm_try_versioned_read(tm_thread* self, const void* address, size_t
   return 1;
 }
 
-TM_INLINE uint64_t tm_load(tm_thread* self, const void* address, size_t size) {
+TM_INLINE_ACCESS_ uint64_t tm_load(tm_thread* self, const void* address, size_t size) {
   const uint32_t paths = self->paths;
   if (__builtin_expect(paths & TM_PATH_PLAIN_READ, 1)) return tm_bits_at(address, size);
   if (__builtin_expect(tm_is_misaligned(address, size), 0)) {
@@ -68,7 +68,7 @@ TM_INLINE uint64_t tm_load(tm_thread* self, const void* address, size_t size) {
 
 /* ---- Writes ---- */
 
-TM_INLINE int tm_try_log_undo(tm_thread* self, uint32_t path, void* address, size_t size) {
+TM_INLINE_ACCESS_ int tm_try_log_undo(tm_thread* self, uint32_t path, void* address, size_t size) {
   char* next = self->undo_log.next;
   if (!(self->paths & path) || __builtin_expect(next == self->undo_log.end, 0)) return 0;
   tm_undo_entry* entry = (tm_undo_entry*)(void*)next;
@@ -79,7 +79,7 @@ TM_INLINE int tm_try_log_undo(tm_thread* self, uint32_t path, void* address, siz
   return 1;
 }
 
-TM_INLINE void tm_store(tm_thread* self, void* address, uint64_t bits, size_t size) {
+TM_INLINE_ACCESS_ void tm_store(tm_thread* self, void* address, uint64_t bits, size_t size) {
   if (tm_try_log_undo(self, TM_PATH_PLAIN_WRITE, address, size)) {
     __builtin_memcpy(address, &bits, size);
   } else if (__builtin_expect(tm_is_misaligned(address, size), 0)) {
@@ -90,7 +90,7 @@ TM_INLINE void tm_store(tm_thread* self, void* address, uint64_t bits, size_t si
   }
 }
 
-TM_INLINE void tm_store_local(tm_thread* self, void* address, uint64_t bits, size_t size) {
+TM_INLINE_ACCESS_ void tm_store_local(tm_thread* self, void* address, uint64_t bits, size_t size) {
   if (!tm_try_log_undo(self, TM_PATH_LOCAL_WRITE, address, size)) tm_log_local(address, size);
   __builtin_memcpy(address, &bits, size);
 }
@@ -357,8 +357,8 @@ TM_API void tm_reduce_complex(void* address, uint64_t real, uint64_t imaginary, 
 #endif
 
 /* In a split array, the parts of a complex number need no common transaction. */
-TM_INLINE int tm_try_split_number_(tm_thread* self, void* address, tm_operand_ operand,
-                                   unsigned kind) {
+TM_INLINE_ACCESS_ int tm_try_split_number_(tm_thread* self, void* address, tm_operand_ operand,
+                                           unsigned kind) {
   if (!tm_try_split(self, address, operand.real, kind)) return 0;
   if (operand.is_complex) {
     tm_reduce(self, (char*)address + ((size_t)1 << (kind >> 5)), operand.imaginary, kind);
@@ -366,8 +366,8 @@ TM_INLINE int tm_try_split_number_(tm_thread* self, void* address, tm_operand_ o
   return 1;
 }
 
-TM_INLINE void tm_reduce_number_(tm_thread* self, void* address, tm_operand_ operand,
-                                 unsigned kind) {
+TM_INLINE_ACCESS_ void tm_reduce_number_(tm_thread* self, void* address, tm_operand_ operand,
+                                         unsigned kind) {
   if (!operand.is_complex) {
     const int is_min_or_max = (kind & 7) == 3 || (kind & 7) == 4;
     if (!is_min_or_max || !operand.was_nan) tm_reduce(self, address, operand.real, kind);

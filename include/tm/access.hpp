@@ -40,7 +40,7 @@ using Given = std::enable_if_t<true, T>;
 
 // Apart, so that a function that loads stays small enough to be inlined in its turn.
 template <std::size_t Size>
-[[gnu::noinline]] uint64_t load_by_call(const void* address) {
+[[gnu::noinline]] TM_MARK_("pure") uint64_t load_by_call(const void* address) {
   return guarded([=] {
     tm_thread* const self = tm_current;
     return tm_is_misaligned(address, Size) ? tm_load(self, address, Size)

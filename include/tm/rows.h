@@ -45,8 +45,8 @@ TM_INLINE size_t tm_try_split_row_(tm_thread* self, void* to, const void* from, 
   return done;
 }
 
-TM_INLINE void tm_reduce_row_(tm_thread* self, void* to, const void* from, size_t count,
-                              unsigned kind) {
+TM_INLINE_ACCESS_ void tm_reduce_row_(tm_thread* self, void* to, const void* from, size_t count,
+                                      unsigned kind) {
   enum { tm_longest_inline_ = 32 }; /* the library's loops use vector instructions */
   const size_t done =
       count <= tm_longest_inline_ ? tm_try_split_row_(self, to, from, count, kind) : 0;

@@ -17,6 +17,15 @@
 #endif
 #define TM_INLINE static inline __attribute__((always_inline, unused))
 
+/* Tells the compiler plug-in of <tm/atomic.h> about a function. */
+#ifdef __LIBTM_PLUGIN__
+#define TM_MARK_(what) __attribute__((annotate("libtm." what)))
+#else
+#define TM_MARK_(what)
+#endif
+/* An inline function that works on the thread's record, and so must not be instrumented. */
+#define TM_INLINE_ACCESS_ TM_MARK_("pure") TM_INLINE
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -219,7 +228,7 @@ TM_API void* tm_malloc_aligned(size_t size, size_t alignment)
 /* Restores the present contents of thread-private bytes if the transaction rolls back. */
 TM_API void tm_log_local(void* address, size_t size);
 
-TM_INLINE tm_thread* tm_registered_thread(void) {
+TM_INLINE_ACCESS_ tm_thread* tm_registered_thread(void) {
   tm_thread* self = tm_current;
   return __builtin_expect(!self->checkpoint, 0) ? tm_thread_enter(TM_NO_ID) : self;
 }

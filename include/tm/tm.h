@@ -108,7 +108,9 @@
 #define TM_ARG_ALONE
 #define TM_ARGDECL
 #define TM_ARGDECL_ALONE
-#define TM_CALLABLE
+
+/* On a function's definition: atomic blocks in other files may call it. See <tm/atomic.h>. */
+#define TM_CALLABLE TM_MARK_("callable")
 
 /* ---- Helpers of the macros above ---- */
 

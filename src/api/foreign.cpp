@@ -2,6 +2,7 @@
 
 #include "api/loading.hpp"
 #include "config/settings.hpp"
+#include "diagnostics/irrevocable_calls.hpp"
 #include "engines/htm/fallbacks.hpp"
 #include "runtime/access/alone.hpp"
 #include "runtime/access/detours.hpp"
@@ -34,19 +35,15 @@ void libtm_private_exclude_software_from_hardware() { htm::fall_back_to_lock(); 
 
 void libtm_private_add_action(Transaction& tx, const Action& action) { add_action(tx, action); }
 
-void libtm_private_run_alone(Transaction& tx) {
-  const bool is_alone =
-      tx.state == State::uninstrumented || (runs_alone(tx) && !tx.is_redirected());
-  if (!is_alone && !try_go_on_alone(tx)) restart(tx, Cause::irrevocable);
-}
+void libtm_private_run_alone(Transaction& tx) { run_alone(tx); }
 
-void libtm_private_run_uninstrumented(Transaction& tx) {
-  libtm_private_run_alone(tx);
-  if (tx.state != State::uninstrumented) tx.become(State::uninstrumented);
-  // A plain load would miss a pending reduction.
-  fold_all_pending(tx);
-  tx.updates.clear();
-  set_detours(tx, tx.detours & ~Transaction::kPending);
+void libtm_private_run_uninstrumented(Transaction& tx) { run_uninstrumented(tx); }
+
+void libtm_private_restart(Transaction& tx, Cause cause) { restart(tx, cause); }
+
+void libtm_private_count_irrevocable_call(Transaction& tx, const char* place, const char* callee) {
+  tx.counters[Event::irrevocable_calls].add();
+  if (settings.stats != StatsFormat::off) count_irrevocable_call(place, callee);
 }
 
 void libtm_private_cancel(Transaction& tx, size_t savepoints) {

@@ -7,19 +7,10 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "runtime/core/isolation.hpp"
 #include "runtime/descriptor/transaction.hpp"
 
 namespace libtm::core {
-
-// Whether memory holds all of the attempt's writes, and no other attempt can see or disturb them.
-inline bool runs_alone(const Transaction& tx) {
-  return tx.state >= State::alone && (tx.access->paths & TM_PATH_PLAIN_WRITE) != 0;
-}
-
-// Whether real hardware isolates and undoes the attempt's plain accesses.
-inline bool runs_in_hardware(const Transaction& tx) {
-  return tx.hardware != nullptr && tx.hardware->tracks_plain_accesses;
-}
 
 extern "C" {
 
@@ -39,12 +30,15 @@ TM_API void libtm_private_exclude_software_from_hardware();
 
 TM_API void libtm_private_add_action(Transaction& tx, const Action& action);
 
-// Makes runs_alone(tx) true, by a restart if need be. It can still cancel afterwards.
-// Uninstrumented code in hardware stays there.
+// See runtime/core/isolation.hpp.
 TM_API void libtm_private_run_alone(Transaction& tx);
-
-// The same, and from here on the program may touch shared data without telling the runtime.
 TM_API void libtm_private_run_uninstrumented(Transaction& tx);
+
+[[noreturn]] TM_API void libtm_private_restart(Transaction& tx, Cause cause);
+
+// For TM_STATS, by an attempt that runs alone.
+TM_API void libtm_private_count_irrevocable_call(Transaction& tx, const char* place,
+                                                 const char* callee);
 
 // Cancels the transaction that opened savepoint number `savepoints`, from 1, or the outermost for
 // 0.

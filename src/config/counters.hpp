@@ -91,6 +91,7 @@ enum class Event {
   auto_commits_redux_ts,
   auto_commits_norec,
   auto_commits_hardware,
+  irrevocable_calls,  // blocks that have reached code which the plug-in could not instrument
 };
 
 inline constexpr const char* kEventNames[] = {"commits",
@@ -124,7 +125,8 @@ inline constexpr const char* kEventNames[] = {"commits",
                                               "auto_commits_eager",
                                               "auto_commits_redux_ts",
                                               "auto_commits_norec",
-                                              "auto_commits_hardware"};
+                                              "auto_commits_hardware",
+                                              "irrevocable_calls"};
 
 // Written by one thread and read by any. Relaxed: a total orders nothing.
 class Counter {

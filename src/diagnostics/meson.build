@@ -3,6 +3,6 @@ if 'check' not in left_out
   subdir('check')
 endif
 tm_sources += files(
-  'checking.cpp', 'profile/profile.cpp', 'profile/report.cpp', 'profile/sites.cpp',
+  'checking.cpp', 'irrevocable_calls.cpp', 'profile/profile.cpp', 'profile/report.cpp', 'profile/sites.cpp',
   'profile/trail.cpp', 'statistics.cpp', 'thread_sanitizer.cpp', 'trace.cpp',
 )

@@ -9,6 +9,7 @@
 #include <cstring>
 
 #include "config/settings.hpp"
+#include "diagnostics/irrevocable_calls.hpp"
 #include "diagnostics/profile/profile.hpp"
 #include "platform/text/escaping.hpp"
 #include "platform/text/message.hpp"
@@ -65,6 +66,7 @@ void print_text(FILE* out, const char* engine_name) {
     const bool is_headline = is("commits") || is("aborts") || is("turn_wait_ns");
     if (total != 0 || is_headline) fprintf(out, "libtm:   %-28s %14" PRIu64 "\n", name, total);
   });
+  print_irrevocable_calls(out);
   if (settings.profile) profile::print_text(out);
 }
 
@@ -75,6 +77,7 @@ void print_json(FILE* out, const char* engine_name) {
   print_commit_rate(out);
   for_each_total(
       [&](const char* name, uint64_t total) { fprintf(out, R"(,"%s":%)" PRIu64, name, total); });
+  print_irrevocable_calls_as_json(out);
   if (settings.profile) profile::print_json(out);
   fputs("}\n", out);
 }

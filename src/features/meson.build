@@ -6,6 +6,7 @@ feature_needs = {
   'objects': [],
   'waiting': ['unwinding'],
   'commit_order': ['waiting'],
+  'blocks': ['waiting', 'unwinding'],
   'pool': [],
   'splits': ['pool'],
   'views': ['splits'],

@@ -36,7 +36,7 @@ class [[gnu::abi_tag("v2")]] Segments {
   }
 
   // False if there is no memory.
-  bool try_reach(std::size_t index) {
+  TM_MARK_("pure") bool try_reach(std::size_t index) {
     const unsigned number = segment_of(index);
     return number < kSegments && try_fill(table_, kSegments) &&
            try_fill(segment(number), start_of(number + 1) - start_of(number));

@@ -165,6 +165,13 @@ void check_may_leave_branch() {
   own.deadline_ns = std::min(own.deadline_ns, deadline_ns);
   if (tx.is_irrevocable() &&
       (own.branch == nullptr || !own.branch->was_irrevocable || !can_cancel(tx))) {
+    if (tx.state == State::uninstrumented) {
+      misuse(
+          "TM_RETRY cannot undo the transaction that began at %s, which has run code that is not "
+          "instrumented; build its blocks with tm-cc or tm-c++, and retry before any call that the "
+          "compiler's remarks name",
+          tx.site);
+    }
     misuse("TM_RETRY after TM_IRREVOCABLE cannot undo what has happened; retry before it");
   }
   if (own.branch != nullptr) {

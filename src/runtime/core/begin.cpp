@@ -56,11 +56,9 @@ namespace {
   if constexpr (kBuiltWithTsan) static_cast<Checkpoint*>(tx.checkpoint)->note_calls();
   if (tx.depth++ != 0) [[unlikely]]
     return begin_nested(tx, flags, position, site, frame_end, resume);
-  tx.stack_top =
-      frame_end != 0 ? frame_end : static_cast<Checkpoint*>(tx.checkpoint)->stack_pointer;
-  tx.checkpoint = &tx.inner_checkpoint;
-  tx.flags = flags;
-  std::atomic_ref(tx.site).store(site, std::memory_order_relaxed);  // for others' messages
+  open_outermost(
+      tx, flags, site,
+      frame_end != 0 ? frame_end : static_cast<Checkpoint*>(tx.checkpoint)->stack_pointer);
   tx.start.resume = resume;
   if ((flags & (TM_FLAG_ORDERED | Transaction::kClosedGate | Transaction::kGuest)) != 0 ||
       tx.standing_sequencer != nullptr) [[unlikely]] {

@@ -33,6 +33,10 @@ void pass_turn(Transaction& tx) {
   tx.conflicts = 0;
   if ((tx.flags & Transaction::kClosedGate) != 0) tx.counters[Event::commits_isolated].add();
   bool is_quiet = tx.engine->runs_alone;
+  if (!is_quiet && (tx.flags & Transaction::kPrivatizes) != 0) {
+    finish_privatizing(tx);
+    is_quiet = !gate.is_privatizing();
+  }
   if (!is_quiet && gate.is_privatizing()) {
     quiesce_after_commit();
     is_quiet = true;
@@ -52,11 +56,13 @@ void pass_turn(Transaction& tx) {
 [[gnu::noinline]] void commit_on_engine(Transaction& tx) {
   if ((tx.flags & Transaction::kHasCommitWork) != 0) [[unlikely]]
     prepare_long_end(tx);
+  if ((tx.flags & Transaction::kPrivatizes) != 0 && !tx.engine->runs_alone) start_privatizing(tx);
   tx.engine->commit(tx);
   forget_accesses(tx);
   become_idle(tx);
   tx.counters[Event::commits].add();
-  if ((tx.flags & Transaction::kLongEnd) != 0 || gate.is_privatizing()) [[unlikely]]
+  if ((tx.flags & (Transaction::kLongEnd | Transaction::kPrivatizes)) != 0 || gate.is_privatizing())
+      [[unlikely]]
     return finish_long_end(tx);
   Gate::leave(tx.shared);
 }

@@ -36,4 +36,20 @@ void become_irrevocable(Transaction& tx) {
     tx.savepoints[i].has_permanent_effects = true;
 }
 
+void run_alone(Transaction& tx) {
+  const bool is_alone =
+      tx.state == State::uninstrumented || (runs_alone(tx) && !tx.is_redirected());
+  if (!is_alone && !try_go_on_alone(tx)) restart(tx, Cause::irrevocable);
+}
+
+void run_uninstrumented(Transaction& tx) {
+  run_alone(tx);
+  if (tx.state != State::uninstrumented) tx.become(State::uninstrumented);
+  if (tx.detours == 0) return;
+  // A plain load would miss a pending reduction.
+  fold_all_pending(tx);
+  tx.updates.clear();
+  set_detours(tx, tx.detours & ~Transaction::kPending);
+}
+
 }  // namespace libtm::core

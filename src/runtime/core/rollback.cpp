@@ -28,13 +28,15 @@ void undo_attempt(Transaction& tx, Cause cause) {
 // The part of a rollback that follows the undo log and the engine.
 void forget_attempt(Transaction& tx, Cause cause) {
   forget_accesses(tx);
+  tx.shared.set_privatizing(false);
   tx.counters[cause].add();
   tx.last_cause = cause;
   run_abort_callbacks(tx);
   release_blocks_after_abort(tx);
   tx.indexes.release();
-  tx.flags = (tx.flags & ~(Transaction::kClosedGate | Transaction::kHasFloatReductions)) |
-             Transaction::kRetried;
+  constexpr unsigned kOfAttempt =
+      Transaction::kClosedGate | Transaction::kHasFloatReductions | Transaction::kHoldsReferences;
+  tx.flags = (tx.flags & ~kOfAttempt) | Transaction::kRetried;
   tx.depth = 1;
   if (is_conflict(cause)) ++tx.conflicts;
 }

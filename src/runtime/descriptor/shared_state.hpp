@@ -67,6 +67,14 @@ class alignas(kCacheLine) SharedState {
     if (status().is_parked()) alarm.raise();
   }
 
+  // From before a privatizing commit shows, until it has waited for stale readers. Release and
+  // acquire: the commit publishes the setting, and whoever sees it cleared sees that they are gone.
+  bool is_privatizing() const { return is_privatizing_.load(std::memory_order_acquire); }
+  void set_privatizing(bool is_so) {
+    if (is_privatizing_.load(std::memory_order_relaxed) != is_so)
+      is_privatizing_.store(is_so, std::memory_order_release);
+  }
+
   std::atomic<uint64_t> epoch{0};  // the gate's, when the latest attempt began
   Signal changed;
   Alarm alarm;
@@ -85,6 +93,9 @@ class alignas(kCacheLine) SharedState {
   std::atomic<uint64_t> validated_in{0};
   std::atomic<uint64_t> validates_again_ns{0};
   Contender contender;
+
+ private:
+  alignas(kCacheLine) std::atomic<bool> is_privatizing_{false};  // apart, since it changes seldom
 };
 
 }  // namespace libtm::core

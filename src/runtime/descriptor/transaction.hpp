@@ -63,10 +63,13 @@ struct Transaction : tm_thread {
   static constexpr unsigned kHasUnloggedWrites = 1 << 8;      // count it as a writer all the same
   static constexpr unsigned kOneAccess = 1 << 15;             // one from outside any transaction
   static constexpr unsigned kMayRunUninstrumented = 1 << 16;  // so the program cannot undo it
-  static constexpr unsigned kTriesOnce = 1 << 17;  // after a rollback the program gives it up
+  static constexpr unsigned kTriesOnce = 1 << 17;   // after a rollback the program gives it up
+  static constexpr unsigned kPrivatizes = 1 << 20;  // what it unlinks is plain data afterwards
   static constexpr unsigned kGuest = 1 << 29;  // it starts the attempt itself, behind a closed gate
   // What has happened to it.
   static constexpr unsigned kHasBrokenLoop = 1 << 30;
+  static constexpr unsigned kNeedsPlainCopy = 1 << 21;   // of its blocks, should it go irrevocable
+  static constexpr unsigned kHoldsReferences = 1 << 22;  // counted ones, which a rollback drops
   static constexpr unsigned kHasFloatReductions = 1 << 14;
   static constexpr unsigned kKeepsBackups = 1 << 18;  // see tm_prepare_change
   static constexpr unsigned kEnclosing = 1 << 19;     // see runtime/core/suspension.hpp

@@ -57,7 +57,8 @@ bool try_take_turn(Transaction& tx) {
 
 void park_until_turn(Transaction& tx) {
   if (try_take_turn(tx)) return;
-  const bool is_dirty = tx.engine->may_dirty_memory && !tx.undo().empty();
+  const bool is_dirty = (tx.engine->may_dirty_memory && !tx.undo().empty()) ||
+                        (tx.flags & Transaction::kHoldsReferences) != 0;
   tx.shared.become(is_dirty ? Activity::parked_dirty : Activity::parked);
   const bool has_turn = wait_for_turn(tx);
   tx.shared.become(Activity::running);

@@ -102,6 +102,16 @@ void wait_for_stale_readers() {
   });
 }
 
+void finish_privatizing(Transaction& tx) {
+  bool must_wait = tx.shared.is_privatizing();
+  // The writer and the stale reader are two other threads. One that has left is neither.
+  if (!must_wait && registry.registered() > 2) {
+    for (const Transaction& other : registry.threads()) must_wait |= other.shared.is_privatizing();
+  }
+  if (must_wait) wait_for_stale_readers();
+  tx.shared.set_privatizing(false);
+}
+
 // An attempt whose reads are out of date goes on, since it may still commit in the past. None
 // spends more than a third of its time on this.
 void validate_on_request(Transaction& tx) {

@@ -20,6 +20,14 @@ bool quiesce_unless_blocked();
 // holds no pointer to it, so a long attempt is asked to validate, and need not end.
 void wait_for_stale_readers();
 
+// Around the commit of a transaction that has kPrivatizes. A writer waits for stale readers. One
+// that only read may have learned from a writer that data is now its own, so it waits too while any
+// writer still does.
+inline void start_privatizing(Transaction& tx) {
+  if (tx.has_written() || tx.hardware != nullptr) tx.shared.set_privatizing(true);
+}
+void finish_privatizing(Transaction& tx);
+
 // The request is a bit in tm_thread::paths, which also sends the next read to its entry point.
 inline constexpr uint32_t kAskedToValidate = 1U << 31;
 void validate_on_request(Transaction& tx);

@@ -3,7 +3,7 @@
 
 #include "api/foreign.hpp"
 
-namespace libtm::itm {
+namespace libtm::abi {
 
 // Returns allocate(), which a rollback gives to `release`. The action is logged first, since
 // logging can itself roll back.
@@ -18,4 +18,4 @@ void* allocate_undoably(size_t size, void (*release)(void*), Allocate allocate) 
   return block;
 }
 
-}  // namespace libtm::itm
+}  // namespace libtm::abi

@@ -1,0 +1,1 @@
+tm_sources += files('copies.cpp', 'interface.cpp', 'nested.cpp')
