@@ -115,7 +115,7 @@ Access wrap(Transaction& tx, const Access& next) {
 void attempt_started(Transaction& tx) {
   constexpr uint64_t kAttemptsPerLook = 16;
   if (split_table.is_any_resting() && tx.shared.status().attempts() % kAttemptsPerLook == 0 &&
-      split_table.is_any_due_to_wake(now_ns())) {
+      split_table.is_due_for_review(now_ns())) {
     ask_for_review(tx);
   }
   if (is_hidden_from_tsan()) {
@@ -146,8 +146,11 @@ bool try_reduce_alone(void* address, uint64_t operand, unsigned kind) {
   Transaction& tx = registered_transaction();
   if (tx.depth != 0) return false;
   Reducer* reducer = reducers.find(tx);
-  return (reducer != nullptr && reducer->try_reduce_freely(tx, address, operand, kind)) ||
-         try_reduce_without_turn(tx, address, operand, kind);
+  const bool is_done =
+      (reducer != nullptr && reducer->try_reduce_freely(tx, address, operand, kind)) ||
+      try_reduce_without_turn(tx, address, operand, kind);
+  if (!is_done) SplitTable::note_lone_reduction(tx);
+  return is_done;
 }
 
 constinit const Hooks kSplitHooks{

@@ -11,6 +11,7 @@
 #include "runtime/descriptor/failures.hpp"
 #include "runtime/descriptor/hooks.hpp"
 #include "runtime/threads/gate.hpp"
+#include "runtime/threads/per_thread.hpp"
 
 namespace libtm::core {
 
@@ -18,12 +19,17 @@ constinit SplitTable split_table;
 
 namespace {
 
-constexpr uint64_t kAttemptNs = 10'000;  // to run alone, and to stop the other threads
-constexpr uint64_t kAccessNs = 50;
-constexpr uint64_t kTimePerDebt = 4;  // so an array rests if reads take over a quarter of the time
-constexpr uint64_t kMostDebtNs = 300'000;
-constexpr uint64_t kShortestRestNs = 2'000'000;
-constexpr uint64_t kLongestRestNs = 500'000'000;
+struct alignas(kCacheLine) LoneReductions : Counter {};
+constinit PerThread<LoneReductions> lone_reductions;
+
+uint64_t progress_so_far() {
+  uint64_t progress = 0;
+  for (Transaction* tx : registry.all()) {
+    progress += tx->counters[Event::commits].get();
+    if (const Counter* lone = lone_reductions.find(*tx)) progress -= lone->get();
+  }
+  return progress;
+}
 
 // False if it must stay ordinary data, since copies would hide accesses from the sanitizer or let
 // timing decide the result.
@@ -44,13 +50,12 @@ bool SplitTable::charge(const Split& split, bool is_first_of_attempt) {
   }
   if (split.is_exact) return false;       // a merge would round
   if (is_repeatable_run()) return false;  // the clock would decide which reductions take turns
-  if (is_first_of_attempt || entry.debt_ns > kMostDebtNs) {
-    const uint64_t now = now_ns();
-    entry.debt_ns -= std::min(entry.debt_ns, (now - entry.charged_at_ns) / kTimePerDebt);
-    entry.charged_at_ns = now;
-  }
-  entry.debt_ns += is_first_of_attempt ? kAttemptNs : kAccessNs;
-  return entry.debt_ns > kMostDebtNs;
+  rests_.charge(entry.charges, is_first_of_attempt);
+  return is_first_of_attempt && is_due_for_review(now_ns());
+}
+
+void SplitTable::note_lone_reduction(const Transaction& tx) {
+  if (Counter* count = lone_reductions.try_of(tx)) count->add();
 }
 
 void SplitTable::note_watcher(const Split& split) {
@@ -126,6 +131,7 @@ void SplitTable::wake(Entry& entry) {
   entry.is_resting = false;
   entry.is_watched = is_watched(entry.begin, entry.bytes);
   ++awake_;
+  if (std::exchange(entry.will_wake, false)) --resting_;
 }
 
 void SplitTable::put_to_rest(Entry& entry) {
@@ -158,10 +164,7 @@ void SplitTable::add(const char* macro, Split split, Attachment* attachment) {
   entry.splitter = pthread_self();
   entry.may_be_viewed = !split.is_exact;
   (split.bytes != 0 ? split_index.arrays : empty_arrays_).insert(entry);
-  if (split.bytes != 0 && prepare_for_copies(entry)) {
-    entry.wakes_at_ns = 0;
-    wake(entry);
-  }
+  if (split.bytes != 0 && prepare_for_copies(entry)) wake(entry);
   if (settings.checks) entry.ban = forbid_plain_accesses(array, split.bytes);
   gate.attend(+1);
   end_change();
@@ -181,41 +184,50 @@ void SplitTable::merge(const void* array) {
   Attachment* const attachment = entry.attachment;
   if (attachment != nullptr) attachment->merge(*attachment);
   if (!entry.is_resting) put_to_rest(entry);
+  if (entry.will_wake) --resting_;
   entry.next_unused = std::exchange(unused_, &entry);
   gate.attend(-1);
   end_change();
   if (attachment != nullptr) attachment->destroy(*attachment);
 }
 
-void SplitTable::review(Transaction& tx) {
-  if (!gate.try_close_soon()) {
-    if (is_any_resting())
-      next_waking_ns_.store(now_ns() + kLongestRestNs / 16, std::memory_order_relaxed);
-    return;
-  }
+// False if no array need change.
+bool SplitTable::try_end_sample(bool& should_rest) {
+  if (!split_index.mutex.try_lock()) return false;
   const uint64_t now = now_ns();
+  bool needs_change = false;
+  if (is_due_for_review(now)) {
+    should_rest = rests_.end_sample(now, progress_so_far(), is_any_resting());
+    needs_change = should_rest ? rests_.was_any_costly() : is_any_resting();
+  }
+  split_index.mutex.unlock();
+  return needs_change;
+}
+
+void SplitTable::review(Transaction& tx) {
+  bool should_rest = true;
+  if (!lacks_memory_.load() && !try_end_sample(should_rest)) return;
+  const uint64_t began_at = now_ns();
+  if (!gate.try_close_soon()) return rests_.note_change(began_at, now_ns());
   begin_change();
   const bool lacks_memory = lacks_memory_.exchange(false);
-  uint64_t next_waking = kNever;
   split_index.arrays.for_each([&](const Split& split) {
     Entry& entry = entry_of(split);
     if (entry.is_resting) {
-      if (now >= entry.wakes_at_ns) wake(entry);
-    } else if (!entry.is_viewed &&
-               (entry.debt_ns > kMostDebtNs || (lacks_memory && !entry.is_exact))) {
+      if (entry.will_wake && !should_rest && !lacks_memory) wake(entry);
+    } else if (!entry.is_viewed && !entry.is_exact &&
+               (lacks_memory || (should_rest && rests_.was_costly(entry.charges)))) {
       put_to_rest(entry);
-      if (lacks_memory) free_spare_blocks();
-      // The rests grow for as long as the time between them is shorter.
-      const bool has_paid = now - entry.wakes_at_ns > entry.rest_ns;
-      const uint64_t least = kShortestRestNs + 16 * (now_ns() - now);
-      entry.rest_ns = std::max(least, has_paid ? 0 : std::min(4 * entry.rest_ns, kLongestRestNs));
-      entry.wakes_at_ns = now + entry.rest_ns;
-      entry.debt_ns = 0;
+      entry.will_wake = true;
+      ++resting_;
       tx.counters[Event::split_rests].add();
     }
-    if (entry.is_resting) next_waking = std::min(next_waking, entry.wakes_at_ns);
   });
-  next_waking_ns_.store(next_waking, std::memory_order_relaxed);
+  if (lacks_memory) {
+    free_spare_blocks();
+    rests_.start_rest();
+  }
+  rests_.note_change(began_at, now_ns());
   end_change();
 }
 

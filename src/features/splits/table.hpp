@@ -8,6 +8,7 @@
 #include <atomic>
 
 #include "features/splits/index.hpp"
+#include "features/splits/rests.hpp"
 #include "runtime/descriptor/transaction.hpp"
 
 namespace libtm::core {
@@ -23,12 +24,10 @@ class SplitTable {
   // ---- Inside the gate ----
 
   bool is_any_awake() const { return awake_ != 0; }
-  bool is_any_due_to_wake(uint64_t now) const {
-    return now >= next_waking_ns_.load(std::memory_order_relaxed);
-  }
-  bool is_any_resting() const { return next_waking_ns_.load(std::memory_order_relaxed) != kNever; }
+  bool is_any_resting() const { return resting_ != 0; }
+  bool is_due_for_review(uint64_t now) const { return rests_.is_sample_over(now); }
 
-  // Notes a read or a write by an attempt that runs alone. True if the array should rest.
+  // Notes a read or a write by an attempt that runs alone. True if a review is due.
   bool charge(const Split& split, bool is_first_of_attempt);
   // By such an attempt, which may go on to wait for a change to the array.
   void note_watcher(const Split& split);
@@ -38,10 +37,13 @@ class SplitTable {
 
   // ---- Outside a transaction ----
 
+  // One that runs as a transaction, which is no sign of progress: most others are not counted.
+  static void note_lone_reduction(const Transaction& tx);
+
   // `macro` is for messages.
   void add(const char* macro, Split split, Attachment* attachment = nullptr);
   void merge(const void* array);
-  // Lets rest and wakes those that are due, unless a long transaction is in the way.
+  // Lets arrays rest or wakes them, unless a long transaction is in the way.
   void review(Transaction& tx);
   // For an array that is viewed, and so will not rest again.
   void wake_for_views(const Split& split);
@@ -58,17 +60,13 @@ class SplitTable {
   static bool try_lend(const Split& split);
 
  private:
-  static constexpr uint64_t kNever = UINT64_MAX;
-
   // Who changes the array itself while it is split.
   enum class Writer : uint8_t { nobody, transactions, view };
 
   struct Entry : SearchTree::Node {
-    uint64_t debt_ns = 0;  // what reads and writes have cost, less a share of the time since
-    uint64_t charged_at_ns = 0;
-    uint64_t rest_ns = 0;  // how long it last rested
-    uint64_t wakes_at_ns = kNever;
-    void* ban = nullptr;  // on plain accesses, under TM_CHECK
+    Charges charges;
+    bool will_wake = false;  // it rests, and not for good
+    void* ban = nullptr;     // on plain accesses, under TM_CHECK
     Attachment* attachment = nullptr;
     pthread_t splitter{};
     bool may_be_viewed = false;
@@ -88,9 +86,11 @@ class SplitTable {
   Entry& new_entry(Split split);
   void wake(Entry& entry);
   void put_to_rest(Entry& entry);
+  bool try_end_sample(bool& should_rest);
 
   size_t awake_ = 0;
-  std::atomic<uint64_t> next_waking_ns_{kNever};  // relaxed: a hint
+  size_t resting_ = 0;  // of those that will wake
+  Rests rests_;
   std::atomic<bool> lacks_memory_{false};
   SearchTree empty_arrays_;  // apart, since they may lie anywhere
   Entry* unused_ = nullptr;  // kept for their slots
