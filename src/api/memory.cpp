@@ -23,6 +23,7 @@ namespace {
 void dispose(void* block, Action::Kind kind) {
   if (block == nullptr) return;
   commit_postponed();
+  free_one_safe_block(Transaction::from(tm_current).limbo);
   if (Transaction* tx = current_if_inside()) return add_action(*tx, {kind, block});
   if (nobody_can_read_unlinked()) {
     free(block);

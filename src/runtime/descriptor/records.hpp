@@ -100,6 +100,7 @@ struct Limbo {
 
   Batch fresh;
   Batch sealed;
+  Batch safe;  // out of reach by now; see free_one_safe_block()
   size_t batch_bytes = kMostBatchBytes;
   // Any thread may take these to the backlog, since a module that holds their code may be unloaded.
   std::atomic<tm_retiree*> retirees{nullptr};

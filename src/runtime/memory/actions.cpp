@@ -91,11 +91,6 @@ void run_callbacks_from(Transaction& tx, size_t first) {
 
 }  // namespace
 
-void add_action(Transaction& tx, const Action& action) {
-  append(tx.actions, action);
-  tx.flags |= Transaction::kHasCommitWork;
-}
-
 void refuse_second_exception(void* /*argument*/) {
   misuse(
       "a second commit action threw while the first one's exception was leaving; let one at most "

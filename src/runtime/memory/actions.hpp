@@ -1,10 +1,17 @@
 // What a transaction leaves to be done when its outcome is known: frees and callbacks.
 #pragma once
+
+#include "runtime/descriptor/failures.hpp"
 #include "runtime/descriptor/transaction.hpp"
 
 namespace libtm::core {
 
-void add_action(Transaction& tx, const Action& action);
+// Inline, or the copy of `action` would wait for the caller's narrower stores to it.
+[[gnu::always_inline]] inline void add_action(Transaction& tx, const Action& action) {
+  make_room(tx.actions);
+  tx.actions.push_into_room(action);
+  tx.flags |= Transaction::kHasCommitWork;
+}
 
 // `is_unreachable`: no running attempt can still read what the transaction has unlinked.
 void run_commit_actions(Transaction& tx, bool is_unreachable);

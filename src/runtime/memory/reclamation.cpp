@@ -18,12 +18,14 @@ constinit std::atomic<bool> attempts_may_overlap{true};
 namespace {
 
 constexpr size_t kBatchEntries = 256;
+constexpr size_t kMostSafeBytes = 64 << 10;  // a larger batch is freed at once
 
 constinit std::atomic<bool> has_had_retirees{false};
 constinit std::atomic<bool> is_exiting{false};
 
 bool is_empty(const Limbo& limbo) {
-  return limbo.fresh.empty() && limbo.sealed.empty() && limbo.retiree_count == 0;
+  return limbo.fresh.empty() && limbo.sealed.empty() && limbo.safe.empty() &&
+         limbo.retiree_count == 0;
 }
 
 bool is_due(const Limbo& limbo) {
@@ -66,7 +68,9 @@ bool try_add(Limbo& limbo, void* block) {
 bool try_part_with_sealed(Limbo& limbo) {
   if (limbo.sealed.empty()) return true;
   if (!gate.has_passed(limbo.sealed.epoch)) return backlog.try_adopt(limbo.sealed);
-  free_blocks(limbo.sealed);
+  free_blocks(limbo.safe);
+  std::swap(limbo.sealed, limbo.safe);
+  if (limbo.safe.bytes > std::min(kMostSafeBytes, limbo.batch_bytes / 4)) free_blocks(limbo.safe);
   return true;
 }
 
@@ -91,8 +95,9 @@ template <class IsUnreachable>
 void free_retired_if(Transaction* tx, IsUnreachable is_unreachable) {
   const uint64_t epoch = backlog.bytes() != 0 ? gate.advance_epoch() : 0;
   if (!is_unreachable()) return;
-  if (tx != nullptr) free_blocks(tx->limbo.sealed);
-  if (tx != nullptr) free_blocks(tx->limbo.fresh);
+  if (tx != nullptr) {
+    for (Batch* batch : {&tx->limbo.safe, &tx->limbo.sealed, &tx->limbo.fresh}) free_blocks(*batch);
+  }
   backlog.free_up_to(epoch);
 }
 
@@ -119,9 +124,11 @@ void hand_over(Limbo& limbo) {
   reclaim_for_engine();
   collect(limbo);
   try_part_with_sealed(limbo);
+  free_blocks(limbo.safe);
   if (!is_empty(limbo)) return;
   limbo.fresh.blocks.release();
   limbo.sealed.blocks.release();
+  limbo.safe.blocks.release();
 }
 
 void hand_over_if_any(Limbo& limbo) {

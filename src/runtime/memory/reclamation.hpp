@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <cstdlib>
 
 #include "runtime/descriptor/transaction.hpp"
 
@@ -12,6 +13,12 @@ void retire(Transaction& tx, tm_retiree& retiree, size_t bytes);
 
 // The same for a rollback, which can neither wait nor fail.
 void retire_or_leak(Transaction& tx, void* block);
+
+// For each block that the program gives up. A whole batch at once would overflow the allocator's
+// cache for the thread, so that the allocations after it would miss there.
+inline void free_one_safe_block(Limbo& limbo) {
+  if (!limbo.safe.blocks.empty()) free(limbo.safe.blocks.pop());
+}
 
 // Leaves what cannot be freed yet to the backlog.
 void hand_over(Limbo& limbo);
