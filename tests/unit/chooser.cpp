@@ -113,20 +113,6 @@ void a_dropped_switch_is_asked_for_again(void** /*state*/) {
   }
 }
 
-void running_ahead_rests_the_modes_that_cannot(void** /*state*/) {
-  Chooser chooser;
-  for (const Mode mode : {Mode::serial, Mode::lock, Mode::eager}) chooser.allow(mode);
-  Mode mode = Mode::eager;
-  for (int i = 0; i < 12; ++i) {
-    mode = chooser.after(mode, {kMillisecond, mode == Mode::lock ? 2000U : 1000U, 2, false});
-  }
-  assert_true(mode == Mode::lock);
-  assert_true(chooser.for_running_ahead() == Mode::eager);
-  for (int i = 0; i < 10; ++i) {
-    assert_true(chooser.after(Mode::eager, {kMillisecond, 1000, 2, false}) == Mode::eager);
-  }
-}
-
 void a_need_for_writes_in_place_bars_only_hardware_that_cannot_give_them(void** /*state*/) {
   for (const bool can : {false, true}) {
     Chooser chooser;
@@ -193,7 +179,6 @@ int main() {
       cmocka_unit_test(a_winner_may_start_with_cold_caches),
       cmocka_unit_test(a_trial_without_progress_ends_soon_and_keeps_the_incumbent),
       cmocka_unit_test(a_dropped_switch_is_asked_for_again),
-      cmocka_unit_test(running_ahead_rests_the_modes_that_cannot),
       cmocka_unit_test(a_need_for_writes_in_place_bars_only_hardware_that_cannot_give_them),
       cmocka_unit_test(a_thread_left_alone_runs_directly),
       cmocka_unit_test(ordered_transactions_get_the_better_engine_with_one_writer),

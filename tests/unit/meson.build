@@ -3,7 +3,14 @@ if not cmocka_dep.found()
   subdir_done()
 endif
 
-foreach unit : ['sets', 'settings', 'tuner', 'chooser', 'machine', 'pace']
+units = ['sets', 'settings', 'tuner', 'chooser', 'machine', 'pace']
+foreach feature, unit : {'barriers': 'payoff', 'splits': 'rests'}
+  if feature not in left_out
+    units += unit
+  endif
+endforeach
+
+foreach unit : units
   program = executable(
     'unit-' + unit, unit + '.cpp',
     include_directories: internal_includes,

@@ -12,9 +12,10 @@ constexpr uint64_t kMillisecond = 1'000'000;
 
 struct Simulation {
   // How many of the transactions arrive while trials are allowed.
-  int run(int transactions, uint64_t gap) {
+  int run(int transactions, uint64_t gap, uint64_t of_it_inside = 0) {
     int exposed = 0;
     for (int i = 0; i < transactions; ++i) {
+      if (!pace.is_busy()) pace.note_end(now + of_it_inside);
       now += gap;
       exposed += holds.bar_trials(now) ? 0 : 1;
       if (++attempts % 64 == 0 || !pace.is_busy())
@@ -64,6 +65,17 @@ void nor_does_one_that_gets_a_quarter_of_a_core(void** /*state*/) {
   assert_int_equal(simulation.run(1000, 16 * kMicrosecond), 1000);
 }
 
+void a_slow_thread_holds_nothing_if_its_transactions_take_all_its_time(void** /*state*/) {
+  const auto exposed = [](uint64_t gap, uint64_t of_it_inside) {
+    Simulation simulation;
+    simulation.run(1000, gap, of_it_inside);
+    return simulation.run(1000, gap, of_it_inside);
+  };
+  assert_int_equal(exposed(40 * kMicrosecond, 39 * kMicrosecond), 1000);
+  assert_int_equal(exposed(40 * kMicrosecond, 20 * kMicrosecond), 0);
+  assert_int_equal(exposed(kMillisecond, kMillisecond), 0);
+}
+
 void one_long_pause_of_a_busy_thread_is_soon_forgotten(void** /*state*/) {
   Simulation simulation;
   for (int burst = 0; burst < 3; ++burst) {
@@ -80,6 +92,7 @@ int main() {
       cmocka_unit_test(neither_does_one_that_comes_in_bursts),
       cmocka_unit_test(a_busy_thread_holds_nothing_even_if_it_is_preempted),
       cmocka_unit_test(nor_does_one_that_gets_a_quarter_of_a_core),
+      cmocka_unit_test(a_slow_thread_holds_nothing_if_its_transactions_take_all_its_time),
       cmocka_unit_test(one_long_pause_of_a_busy_thread_is_soon_forgotten),
   };
   return cmocka_run_group_tests(tests, nullptr, nullptr);

@@ -18,8 +18,9 @@ namespace libtm::core {
 namespace {
 
 // A switch that is only for speed is dropped rather than stall everyone behind a long transaction.
-// A preempted one needs longer to get out of the way.
+// A preempted one needs longer to get out of the way. Only busy threads can afford the longer wait.
 constexpr uint64_t kPatienceNs = Gate::kPatienceNs;
+constexpr uint64_t kBusyPatienceNs = 1'000'000;
 constexpr uint64_t kCrowdedPatienceNs = 4'000'000;
 constexpr uint64_t kRestPerPatience = 16;
 constexpr unsigned kMostDoublings = 8;
@@ -31,7 +32,6 @@ constinit unsigned dropped_switches = 0;  // in a row
 constinit Mutex next_in_line{"a turn in the auto engine's serial mode"};
 constinit Lease lease;
 constinit Holds holds;
-constinit PerThread<Pace> paces;
 constinit std::atomic<bool> needs_writes_in_place{false};
 
 // A busy thread takes the slow path at one attempt in 64, and any other at each.
@@ -40,7 +40,7 @@ constexpr uint64_t kMaskWhenBusy = 63;
 bool is_measured() { return settings.auto_mode == AutoMode::measured; }
 
 bool is_ordered(const Transaction& tx) {
-  return tx.sequencer != nullptr && tx.sequencer->imposes_order(tx.ticket);
+  return tx.sequencer != nullptr && !tx.is_enclosing() && tx.sequencer->imposes_order(tx.ticket);
 }
 
 Mode pinned_mode() {
@@ -97,7 +97,7 @@ bool is_review_due(Transaction& tx, uint64_t now) {
   if (settings.auto_mode == AutoMode::random) return tx.random.below(2) == 0;
   const Mode mode = switchboard.mode();
   if (!is_measured() || mode == Mode::direct || !meter.is_due(now)) return false;
-  if (!is_ordered(tx) || tx.is_enclosing()) {
+  if (!is_ordered(tx)) {
     // While all other modes are barred, only transactions that run alone can be a reason to change.
     return mode != Mode::eager || !holds.bar_direct(now) ||
            tx.counters[Event::commits_isolated].get() != 0;
@@ -107,8 +107,9 @@ bool is_review_due(Transaction& tx, uint64_t now) {
 }
 
 void try_switch_to(Mode mode, Transaction& tx) {
-  const uint64_t patience =
-      registry.registered() > allowed_cpus() ? kCrowdedPatienceNs : kPatienceNs;
+  const uint64_t patience = registry.registered() > allowed_cpus() ? kCrowdedPatienceNs
+                            : holds.bar_trials(now_ns())           ? kPatienceNs
+                                                                   : kBusyPatienceNs;
   // An attempt that wants to run alone would sit out a closing that has a deadline.
   const bool insists = mode == Mode::lock && chooser.finds_exclusion_needed();
   if (gate.try_close(insists ? kNoDeadline : now_ns() + patience)) {
@@ -131,7 +132,6 @@ void review(Transaction& tx) {
 Mode measured_mode_for_newcomer(Transaction& tx) {
   const Mode mode = switchboard.mode();
   if (needs_writes_in_place.load()) chooser.keep_writes_in_place();
-  if (tx.is_enclosing()) return chooser.for_running_ahead();
   const bool goes_on = mode != Mode::direct && is_allowed(mode) && !is_ordered(tx);
   const Mode wanted = goes_on ? mode : chooser.for_second_thread(is_ordered(tx));
   return is_barred(wanted) ? chooser.retreat(is_ordered(tx)) : wanted;
@@ -151,7 +151,7 @@ Mode mode_for_newcomer(Transaction& tx) {
   return is_allowed(pinned_mode()) ? pinned_mode() : chooser.retreat(false);
 }
 
-// A transaction that runs alone cannot be provisional: those that it waits for must get in.
+// Nothing runs ahead of a barrier in the direct mode: those that it waits for must get in.
 bool needs_overlap(const Transaction& tx) {
   return tx.is_enclosing() && is_measured() && registry.has_other_threads();
 }
@@ -186,8 +186,19 @@ uint64_t period_mask_after_sample(Transaction& tx, uint64_t now) {
   Pace* pace = is_measured() ? paces.try_of(tx) : nullptr;
   if (pace == nullptr) return kMaskWhenBusy;
   meter.note_site(tx.site);
+  const bool follows_conflict =
+      (tx.flags & Transaction::kRetried) != 0 && is_conflict(tx.last_cause);
+  if (follows_conflict && tx.shortcut.period_mask == 0) pace->note_end(now);
   pace->sample(now, tx.shared.status().attempts(), registry.registered() / allowed_cpus(), holds);
   return pace->is_busy() ? kMaskWhenBusy : 0;
+}
+
+// Nothing runs ahead where threads take turns, so a trial weighs such a mode against running ahead.
+// The barrier withdraws an attempt that has waited for it, before any access.
+void wait_for_barrier(Transaction& tx) {
+  gate.step_away(tx.shared, [&] { take_turn_while_away(tx); });
+  tx.engine = &kEagerEngine;
+  tx.engine->begin(tx);
 }
 
 [[gnu::noinline]] void begin_slowly(Transaction& tx) {
@@ -196,6 +207,7 @@ uint64_t period_mask_after_sample(Transaction& tx, uint64_t now) {
   if (is_review_due(tx, now)) gate.step_away(tx.shared, [&] { review(tx); });
   versions.wrap_around_if_due(tx);  // here, since the mode may change meanwhile
   for (bool has_joined = false;;) {
+    if (tx.is_enclosing() && takes_turns(switchboard.mode())) return wait_for_barrier(tx);
     if (must_join(tx)) {
       gate.step_away(tx.shared, [&] { join(tx); });
       has_joined = true;

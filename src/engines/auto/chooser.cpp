@@ -89,14 +89,6 @@ Mode Chooser::resume(bool is_ordered) {
   return suits(incumbent(), is_ordered) ? make_incumbent(incumbent()) : retreat(is_ordered);
 }
 
-// Only a speculative mode can run ahead, so the others get a rest. It is short, since the barrier
-// may stop running ahead.
-Mode Chooser::for_running_ahead() {
-  region_.tuner.put_off(only(way_of(Mode::serial)) | only(way_of(Mode::lock)));
-  if (!is_speculative(incumbent())) make_incumbent(Mode::eager);
-  return for_second_thread(false);
-}
-
 // A mode also outstays its time when the switch to the incumbent is dropped. That is no trial.
 bool Chooser::is_on_trial(Mode mode) const {
   return region_.tuner.is_on_trial() && region_.tuner.way() == way_of(mode);

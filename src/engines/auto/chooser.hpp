@@ -11,7 +11,7 @@
 namespace libtm::core {
 
 // The tuner's ways. Those that gain most where they win come first.
-inline constexpr Mode kOrderOfTrials[] = {Mode::hardware, Mode::norec,    Mode::serial,
+inline constexpr Mode kOrderOfTrials[] = {Mode::hardware, Mode::serial,   Mode::norec,
                                           Mode::eager,    Mode::redux_ts, Mode::lock};
 
 constexpr Way way_of(Mode mode) {
@@ -59,9 +59,6 @@ class Chooser {
 
   // The mode that is never much worse than any other, and lets attempts overlap.
   Mode retreat(bool is_ordered);
-
-  // When a transaction runs ahead of a barrier in a mode that does not speculate.
-  Mode for_running_ahead();
 
  private:
   static constexpr uint64_t kSampleNs = 1'000'000;

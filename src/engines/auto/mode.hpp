@@ -19,6 +19,7 @@ constexpr size_t index_of(Mode mode) { return static_cast<size_t>(mode); }
 inline constexpr size_t kModes = index_of(Mode::hardware) + 1;
 
 constexpr bool has_holder(Mode mode) { return mode <= Mode::serial; }
+constexpr bool takes_turns(Mode mode) { return mode == Mode::serial || mode == Mode::lock; }
 constexpr bool writes_in_place(Mode mode) { return mode <= Mode::eager; }
 constexpr bool is_speculative(Mode mode) { return mode > Mode::lock; }
 

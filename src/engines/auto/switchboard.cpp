@@ -6,6 +6,7 @@
 namespace libtm::core {
 
 constinit Switchboard switchboard;
+constinit PerThread<Pace> paces;
 
 namespace {
 
@@ -30,6 +31,10 @@ constinit ModeRow rows[kModes] = {
     {nullptr, counted_commit<Mode::hardware>, Event::auto_commits_hardware},
 };
 
+[[gnu::noinline]] void time_end(Transaction& tx) {
+  if (Pace* pace = paces.find(tx)) pace->note_end(now_ns());
+}
+
 template <Mode M>
 void counted_commit(Transaction& tx) {
   const ModeRow& row = rows[index_of(M)];
@@ -37,6 +42,8 @@ void counted_commit(Transaction& tx) {
       (M != Mode::direct && tx.has_written()) ||
       (M == Mode::hardware && tx.hardware != nullptr && tx.hardware->has_written(tx));
   row.engine->commit(tx);
+  if (tx.shortcut.period_mask == 0) [[unlikely]]
+    time_end(tx);
   tx.counters[row.commits].add();
   const bool is_exclusive = M == Mode::lock && tx.is_irrevocable();
   tx.counters[is_exclusive ? Event::auto_irrevocable_commits : Event::auto_writing_commits].add(

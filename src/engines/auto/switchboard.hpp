@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "engines/auto/mode.hpp"
+#include "engines/auto/pace.hpp"
 #include "runtime/for_engines.hpp"
 
 namespace libtm::core {
@@ -42,5 +43,6 @@ class alignas(kCacheLine) Switchboard {
 };
 
 extern constinit Switchboard switchboard;
+extern constinit PerThread<Pace> paces;
 
 }  // namespace libtm::core

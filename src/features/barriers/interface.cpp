@@ -1,21 +1,26 @@
 #include <tm/barrier.h>
 
+#include "features/barriers/payoff.hpp"
 #include "features/barriers/speculation.hpp"
 #include "order/phases.hpp"
 #include "order/standing_order.hpp"
 #include "platform/sanitizers.hpp"
 #include "platform/sync/recycler.hpp"
+#include "platform/time.hpp"
 #include "runtime/core/checks.hpp"
+#include "runtime/memory/reclamation.hpp"
 
 using namespace libtm::core;
 
 struct tm_barrier {
   Phases phases;
+  Payoff payoff;
 };
 
 namespace {
 
 constinit Recycler<tm_barrier> barriers;
+constinit Payoff program_payoff;
 
 constexpr uint64_t kHardwareDepth = 8;  // the limit in Pedrero's thesis
 
@@ -55,11 +60,13 @@ uint64_t arrive_in_order(Phases& phases) {
   return phase;
 }
 
-void meet(Phases& phases) {
+void wait_for(Phases& phases, uint64_t phase) {
   Alarm never_raised;
-  phases.wait_for(arrive_in_order(phases), never_raised);
+  phases.wait_for(phase, never_raised);
   show_acquire(&phases);
 }
+
+void meet(Phases& phases) { wait_for(phases, arrive_in_order(phases)); }
 
 void pass(Phases& phases) {
   prepare_to_arrive(phases, "TM_BARRIER");
@@ -70,16 +77,17 @@ void pass(Phases& phases) {
 }
 
 // The caller's frames lie from `frame_begin` to `frame_end`.
-[[gnu::always_inline]] inline void pass_early(Phases& phases, long depth, void* frame_begin,
-                                              void* frame_end) {
+[[gnu::always_inline]] inline void pass_early(Phases& phases, Payoff& payoff, long depth,
+                                              void* frame_begin, void* frame_end) {
   prepare_to_arrive(phases, "TM_BARRIER_SPEC");
   if (depth < 0) {
     misuse("TM_BARRIER_SPEC(%ld) is not a number of transactions; give 0 or more", depth);
   }
   Speculation* speculation = depth != 0 ? own_speculation() : nullptr;
   if (speculation == nullptr) return meet(phases);
-  const uint64_t phase = phases.arrive();
-  if (phases.comes_in_good_time(phase)) return show_acquire(&phases);
+  const uint64_t phase = phases.arrive(
+      [&] { attempts_may_overlap.load() ? payoff.end_phase(now_ns) : payoff.skip_phase(); });
+  if (!payoff.should_run_ahead() || phases.has_reached(phase)) return wait_for(phases, phase);
   if (hardware_tracks_plain_accesses()) return speculation->pass_in_hardware(phases, phase, depth);
   speculation->pass(phases, phase, depth, frame_begin, frame_end);
 }
@@ -105,7 +113,7 @@ void tm_barrier_init(long threads) {
 void tmbarrier() { pass(program_phases); }
 
 void tm_barrier_spec(long depth, void* frame_end) {
-  pass_early(program_phases, depth, __builtin_dwarf_cfa(), frame_end);
+  pass_early(program_phases, program_payoff, depth, __builtin_dwarf_cfa(), frame_end);
 }
 
 // A recycled one goes on from its phase, so a thread that is slow to wake still finds its own
@@ -113,7 +121,9 @@ void tm_barrier_spec(long depth, void* frame_end) {
 tm_barrier* tm_barrier_new(long threads) {
   require_threads("tm_barrier_new", threads);
   tm_barrier* barrier = barriers.take();
-  if (barrier != nullptr) barrier->phases.set_threads(threads);
+  if (barrier == nullptr) return nullptr;
+  barrier->phases.set_threads(threads);
+  barrier->payoff.reset();
   return barrier;
 }
 
@@ -128,5 +138,6 @@ void tm_barrier_free(tm_barrier* barrier) {
 void tm_barrier_at(tm_barrier* barrier) { pass(phases_of(barrier)); }
 
 void tm_barrier_spec_at(tm_barrier* barrier, long depth, void* frame_end) {
-  pass_early(phases_of(barrier), depth, __builtin_dwarf_cfa(), frame_end);
+  Phases& phases = phases_of(barrier);
+  pass_early(phases, barrier->payoff, depth, __builtin_dwarf_cfa(), frame_end);
 }

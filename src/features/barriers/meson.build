@@ -1,1 +1,1 @@
-tm_sources += files('interface.cpp', 'write_buffer.cpp', 'speculation.cpp')
+tm_sources += files('interface.cpp', 'payoff.cpp', 'write_buffer.cpp', 'speculation.cpp')
