@@ -12,7 +12,7 @@ namespace {
 
 using T = Transaction;
 
-uint64_t read_on_detour(tm_thread* self, const void* address, size_t size) {
+[[gnu::noinline]] uint64_t read_on_detour(tm_thread* self, const void* address, size_t size) {
   Transaction& tx = T::from(self);
   if (!tx.mirrors.empty()) [[unlikely]]
     close_mirrors(tx, address, size);
@@ -23,7 +23,7 @@ uint64_t read_on_detour(tm_thread* self, const void* address, size_t size) {
   return tx.backend().read(self, address, size);
 }
 
-void write_on_detour(tm_thread* self, void* address, uint64_t bits, size_t size) {
+[[gnu::noinline]] void write_on_detour(tm_thread* self, void* address, uint64_t bits, size_t size) {
   Transaction& tx = T::from(self);
   if (!tx.mirrors.empty()) [[unlikely]]
     close_mirrors(tx, address, size);
@@ -31,7 +31,32 @@ void write_on_detour(tm_thread* self, void* address, uint64_t bits, size_t size)
   write_to_engine(tx, address, bits, size);
 }
 
+// The same two for an attempt in place that has pending reductions and no other detour. Most
+// accesses touch none of those, and then make no further call.
+bool may_be_pending(Transaction& tx, const void* address, size_t size) {
+  return !tx.mirrors.empty() || tx.updates.guess(Lane(address, size).word) != nullptr;
+}
+
+uint64_t read_beside_pending(tm_thread* self, const void* address, size_t size) {
+  if (may_be_pending(T::from(self), address, size)) [[unlikely]]
+    return read_on_detour(self, address, size);
+  return load_shared(address, size);
+}
+
+void write_beside_pending(tm_thread* self, void* address, uint64_t bits, size_t size) {
+  Transaction& tx = T::from(self);
+  if (may_be_pending(tx, address, size) || tx.undo().is_full()) [[unlikely]]
+    return write_on_detour(self, address, bits, size);
+  tx.undo().push_into_room({address, load_shared(address, size), size});
+  store_shared(address, bits, size);
+}
+
 Access on_detour(unsigned detours, const Access& backend) {
+  if (detours == T::kPending && (backend.paths & TM_PATH_PLAIN_WRITE) != 0 &&
+      (backend.paths & TM_PATH_PLAIN_READ) != 0) {
+    return {backend.paths & TM_PATH_LOCAL_WRITE, read_beside_pending, write_beside_pending,
+            defer_reduction};
+  }
   uint32_t allowed = 0;
   if ((detours & T::kPending) == 0) allowed |= TM_PATH_PLAIN_READ | TM_PATH_VERSIONED_READ;
   if ((detours & (T::kSavepoints | T::kFakeFrames)) == 0) allowed |= TM_PATH_LOCAL_WRITE;
