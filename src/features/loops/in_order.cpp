@@ -70,7 +70,7 @@ Iterated run_in_order(Transaction& tx, const Loop& loop, uint64_t first, Pace& p
                       uint64_t& now) {
   const uint64_t count = loop.count_from(first, pace.count_for(kSpanNs));
   // A thread with the bias is alone already. The first chunk leaves the engine a chance to give it.
-  const bool closes_gate = pace.is_known() && !gate.is_biased_to(tx.shared) && may_close_gate(tx);
+  const bool closes_gate = pace.is_known() && !gate.is_biased_to(tx.shared) && may_close_gate(loop);
   Span span{loop, first, first + count, loop.may_join_chunks};
   while (span.next != span.end) {
     if (run_transaction(tx, span, closes_gate ? Transaction::kClosedGate : 0))

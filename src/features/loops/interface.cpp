@@ -40,8 +40,8 @@ void run(int64_t begin, int64_t end, int64_t chunk, Loop loop) {
   commit_postponed();
   Transaction& caller = registered_transaction();  // which loads the settings, if need be
   loop.chunk = chunk != 0 ? static_cast<uint64_t>(chunk) : default_chunk(loop.iterations);
-  // In the round and in logs, each chunk counts as a commit.
-  loop.may_join_chunks = chunk == 0 && caller.standing_sequencer == nullptr;
+  loop.is_sequenced = caller.standing_sequencer != nullptr;
+  loop.may_join_chunks = chunk == 0 && !loop.is_sequenced;
   run_loop(caller, loop, pool.threads());
 }
 

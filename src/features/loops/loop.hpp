@@ -28,9 +28,10 @@ struct Loop {
   }
 
   int64_t begin = 0;
-  uint64_t iterations = 1;                           // at least 1
-  uint64_t chunk = 1;                                // likewise
-  bool may_join_chunks = false;                      // in one transaction
+  uint64_t iterations = 1;       // at least 1
+  uint64_t chunk = 1;            // likewise
+  bool may_join_chunks = false;  // in one transaction
+  bool is_sequenced = false;     // each chunk takes a turn in the round, or in a log
   void (*body)(int64_t i, void* context) = nullptr;  // the program gives one of these two
   tm_bodies bodies = nullptr;
   void* context = nullptr;

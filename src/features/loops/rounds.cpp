@@ -214,7 +214,7 @@ RoundsOutcome run_in_rounds(Transaction& caller, const Loop& loop, uint64_t firs
   const uint64_t reopens_at = now_ns() + kLongestClosingNs;
   // While a helper is held up in the body, another round is better than waiting for it.
   const auto goes_on = [&] {
-    if (applier.next() == loop.iterations || !may_close_gate(caller)) return false;
+    if (applier.next() == loop.iterations || !may_close_gate(loop)) return false;
     if (!pool.is_idle()) return true;
     const uint64_t now = now_ns();
     return steering.goes_on(applier.next(), now) && now < reopens_at;

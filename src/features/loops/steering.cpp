@@ -1,6 +1,7 @@
 #include "features/loops/steering.hpp"
 
 #include <iterator>
+#include <utility>
 
 #include "config/settings.hpp"
 #include "engines/engines.hpp"
@@ -34,12 +35,19 @@ constexpr unsigned grain_of(Way way) { return (way - 1) % kGrains; }
 
 constinit BodyProfile profiles[31];
 
+bool is_tuned() { return settings.loop_method == LoopMethod::measured; }
+
+Way forced_way() {
+  if (settings.loop_method == LoopMethod::random)
+    return Transaction::from(tm_current).random.below(kWays);
+  if (settings.loop_method == LoopMethod::in_order) return kInOrder;
+  return way_of(settings.loop_method == LoopMethod::rounds ? Method::rounds : Method::transactions);
+}
+
 // A named engine is there to be studied, so it is not bypassed just for speed.
 bool is_engine_adaptive() { return chosen_engine.load()->start == kAutoEngine.start; }
 
-bool may_run_rounds(const Transaction& caller) {
-  return may_close_gate(caller) && !gate.is_attended();
-}
+bool may_run_rounds(const Loop& loop) { return may_close_gate(loop) && !gate.is_attended(); }
 
 // A program that names a chunk so long has divided the work itself.
 bool is_divided(const Loop& loop, unsigned threads) {
@@ -62,14 +70,13 @@ BodyProfile& profile_of(const Loop& loop, unsigned threads) {
 
 }  // namespace
 
-bool may_close_gate(const Transaction& caller) {
-  return is_engine_adaptive() && caller.standing_sequencer == nullptr &&
+bool may_close_gate(const Loop& loop) {
+  return is_engine_adaptive() && !loop.is_sequenced &&
          registry.registered() <= 1 + pool.registered_helpers();
 }
 
-Steering::Steering(Transaction& caller, const Loop& loop, unsigned threads)
-    : caller_(caller),
-      loop_(loop),
+Steering::Steering(const Loop& loop, unsigned threads)
+    : loop_(loop),
       threads_(threads),
       profile_(is_divided(loop, threads) ? own_profile_ : profile_of(loop, threads)),
       noted_at_(now_ns()) {
@@ -85,38 +92,30 @@ Ways Steering::open_ways() const {
     return only(way_of(method, kMedium)) | only(way_of(method, kFine)) |
            (method == incumbent ? only(way_of(method, kCoarse)) : 0);
   };
-  const bool has_rounds = may_run_rounds(caller_);
+  const bool has_rounds = may_run_rounds(loop_);
   const bool has_transactions =
       !has_rounds || profile_.needs_more_than_logs || incumbent == Method::transactions;
   return only(kInOrder) | (has_rounds ? grains_of(Method::rounds) : 0) |
          (has_transactions ? grains_of(Method::transactions) : 0);
 }
 
-Way Steering::wanted_way() {
-  switch (settings.loop_method) {
-    case LoopMethod::in_order:
-      return kInOrder;
-    case LoopMethod::rounds:
-      return way_of(Method::rounds);
-    case LoopMethod::transactions:
-      return way_of(Method::transactions);
-    case LoopMethod::random:
-      return Transaction::from(tm_current).random.below(kWays);
-    case LoopMethod::measured:
-      break;
+Way Steering::wanted_way() const {
+  Tuner& tuner = profile_.tuner;
+  const auto is_barred = [&](Way way) {
+    return method_of(way) == Method::rounds && !may_run_rounds(loop_);
+  };
+  if (!is_tuned()) {
+    const Way forced = forced_way();
+    return is_barred(forced) ? way_of(Method::transactions) : forced;
   }
-  return profile_.tuner.way();
+  if (is_barred(tuner.incumbent())) tuner.settle_on(way_of(Method::transactions));
+  if (is_barred(tuner.way())) tuner.settle_on(tuner.incumbent());
+  return tuner.way();
 }
 
 Method Steering::choose_method() {
-  Tuner& tuner = profile_.tuner;
+  const Tuner& tuner = profile_.tuner;
   way_ = wanted_way();
-  if (method_of(way_) == Method::rounds && !may_run_rounds(caller_)) {
-    tuner.settle_on(tuner.is_on_trial() ? tuner.incumbent() : way_of(Method::transactions));
-    way_ =
-        settings.loop_method == LoopMethod::measured ? tuner.way() : way_of(Method::transactions);
-    if (method_of(way_) == Method::rounds) return choose_method();
-  }
   // The time that a helper takes to wake is no part of a trial, and is spent in order.
   if (way_ != kInOrder && tuner.is_on_trial() && tuner.incumbent() == kInOrder) {
     if (!profile_.has_helper_for_trial)
@@ -141,7 +140,7 @@ void Steering::note(uint64_t next, uint64_t now) {
   Tuner& tuner = profile_.tuner;
   const Stretch stretch{way_, next - std::exchange(noted_up_to_, next),
                         now - std::exchange(noted_at_, now)};
-  if (settings.loop_method != LoopMethod::measured) return;
+  if (!is_tuned()) return;
   // Beside a chunk that fills a sample, the cost of a transaction is nothing.
   const bool is_heavy = way_ == kInOrder && tuner.incumbent_rate() == 0 &&
                         stretch.work <= loop_.chunk && stretch.ns >= BodyProfile::kSampleNs;
@@ -155,11 +154,9 @@ void Steering::note(uint64_t next, uint64_t now) {
 
 bool Steering::goes_on(uint64_t next, uint64_t now, uint64_t shortest_ns) {
   if (next == loop_.iterations) return false;
-  if (now >= noted_at_ + std::max(shortest_ns, profile_.tuner.left_ns())) {
-    note(next, now);
-  } else if (settings.loop_method != LoopMethod::random) {
-    return way_ == profile_.tuner.way() || settings.loop_method != LoopMethod::measured;
-  }
+  if (is_tuned() && now < noted_at_ + std::max(shortest_ns, profile_.tuner.left_ns()))
+    return way_ == profile_.tuner.way();
+  note(next, now);
   const Way wanted = wanted_way();
   if (method_of(wanted) != method_of(way_)) return false;
   way_ = wanted;

@@ -49,7 +49,7 @@ struct BodyProfile {
 // For one call of a loop, whose caller has reserved the pool. One thread at a time uses it.
 class Steering {
  public:
-  Steering(Transaction& caller, const Loop& loop, unsigned threads);
+  Steering(const Loop& loop, unsigned threads);
 
   BodyProfile& profile() const { return profile_; }
   unsigned threads() const { return threads_; }
@@ -70,10 +70,9 @@ class Steering {
 
  private:
   Ways open_ways() const;
-  Way wanted_way();
+  Way wanted_way() const;
   void note(uint64_t next, uint64_t now);
 
-  Transaction& caller_;
   const Loop& loop_;
   unsigned threads_;
   BodyProfile own_profile_;  // for a loop that is not tuned
@@ -83,7 +82,7 @@ class Steering {
   uint64_t noted_at_;
 };
 
-// Whether the caller may keep all other transactions out just for speed.
-bool may_close_gate(const Transaction& caller);
+// Whether its caller may keep all other transactions out just for speed.
+bool may_close_gate(const Loop& loop);
 
 }  // namespace libtm::core

@@ -29,7 +29,26 @@ void broken_loops(int thread) {
   loop_until(1);
 }
 
+// Each iteration keeps the two cells equal, and no run of it may see them differ.
+void keep_equal(int64_t i, void* /*context*/) {
+  const auto seen = TM_READ(cell('a'));
+  EXPECT(TM_READ(cell('b')) == seen);
+  TM_WRITE(cell('a'), 10 * seen + i);
+  TM_WRITE(cell('b'), 10 * seen + i);
+}
+
+void consistent_loop(int /*thread*/) {
+  tm_parallel_threads(3);
+  tm_parallel_for(1, kIterations + 1, 1, keep_equal, nullptr);
+  EXPECT(cell('a') == 1234);
+}
+
 const Add kPrograms[] = {
+    Program{.name = "loop-in-rounds",
+            .threads = 1,
+            .run = consistent_loop,
+            .only = "TM_LOOP_METHOD=rounds",
+            .is_large = true},
     Program{.name = "loop", .threads = 1, .run = whole_loop},
     Program{.name = "loops-with-break",
             .threads = 2,
