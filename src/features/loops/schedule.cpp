@@ -40,6 +40,7 @@ Iterated run_stretch(Transaction& caller, const Loop& loop, uint64_t first, Stee
 }
 
 void run_with_pool(Transaction& caller, const Loop& loop, unsigned threads) {
+  pool.start_helpers(threads - 1);
   Steering steering(loop, threads);
   for (Iterated iterated{0, false}; iterated.next != loop.iterations && !iterated.has_ended_loop;) {
     iterated = run_stretch(caller, loop, iterated.next, steering);

@@ -118,8 +118,7 @@ Method Steering::choose_method() {
   way_ = wanted_way();
   // The time that a helper takes to wake is no part of a trial, and is spent in order.
   if (way_ != kInOrder && tuner.is_on_trial() && tuner.incumbent() == kInOrder) {
-    if (!profile_.has_helper_for_trial)
-      profile_.has_helper_for_trial = pool.try_muster(threads_ - 1);
+    if (!profile_.has_helper_for_trial) profile_.has_helper_for_trial = pool.try_muster();
     if (!profile_.has_helper_for_trial) way_ = kInOrder;
   }
   return method_of(way_);

@@ -66,11 +66,10 @@ void Pool::wait_until_idle() {
   show_acquire(&idle_);
 }
 
-bool Pool::try_muster(unsigned helpers) {
+bool Pool::try_muster() {
   if (is_mustering_) return !(is_mustering_ = is_asked_.load());
   is_mustering_ = true;
   is_asked_.store(true);
-  start_helpers(helpers);
   fence_after_load();
   opened_.notify_all();
   return false;

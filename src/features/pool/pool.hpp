@@ -23,6 +23,9 @@ class Pool {
   bool try_reserve() { return !is_reserved_.exchange(true); }
   void release() { is_reserved_.store(false); }
 
+  // Unless there are that many already.
+  void start_helpers(unsigned wanted);
+
   // Runs the job on the calling thread, and on up to `helpers` others that get to it before the
   // caller is done. They take on its floating-point modes. Returns when all are done.
   void run(unsigned helpers, Job job, void* argument);
@@ -38,7 +41,7 @@ class Pool {
   bool is_open() const { return openings_.load(std::memory_order_relaxed) % 2 == 1; }
 
   // Wakes the helpers, and does not wait. True, at some later call, once one has answered.
-  bool try_muster(unsigned helpers);
+  bool try_muster();
 
   // From 1 for a helper, and 0 for any other thread.
   static unsigned number_of_this_thread();
@@ -48,7 +51,6 @@ class Pool {
   unsigned registered_helpers() const { return registered_helpers_.load(); }
 
  private:
-  void start_helpers(unsigned wanted);
   bool try_start_helper();
   uint64_t wait_for_job(uint64_t previous);
   void unregister_helper();
