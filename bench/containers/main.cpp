@@ -144,18 +144,27 @@ double wake_one() {
   return median(delays);
 }
 
+double resident_bytes() {
+  long pages = 0;
+  std::ifstream("/proc/self/statm") >> pages >> pages;
+  return static_cast<double>(pages) * 4096;
+}
+
 // The map is left, so that the next one cannot reuse its pages.
 template <class Map>
 double bytes_per_pair() {
-  const auto resident_bytes = [] {
-    long pages = 0;
-    std::ifstream("/proc/self/statm") >> pages >> pages;
-    return static_cast<double>(pages) * 4096;
-  };
   static std::map<long, Map> kept;
   const double before = resident_bytes();
   Map& map = kept[now_ns()];
   for (long i = 0; i < size; ++i) map.insert_or_assign(key_for<long>(i), i);
+  return (resident_bytes() - before) / static_cast<double>(size);
+}
+
+template <class Container>
+double bytes_when_empty() {
+  static std::map<long, std::vector<Container>> kept;
+  const double before = resident_bytes();
+  kept.try_emplace(now_ns(), size);
   return (resident_bytes() - before) / static_cast<double>(size);
 }
 
@@ -192,6 +201,7 @@ const Case kCases[] = {
      {produce_and_consume<libtm::queue<long>>, produce_and_consume<LockedQueue>}},
     {"wake", 64, "ns", {wake_one<libtm::queue<long>>, wake_one<LockedQueue>}},
     {"memory", 1'000'000, "bytes", {bytes_per_pair<Table>, bytes_per_pair<StdTable>}},
+    {"empty", 20'000, "bytes", {bytes_when_empty<Table>, bytes_when_empty<Locked<StdTable>>}},
 };
 
 void run(const Case& which) {
@@ -222,7 +232,7 @@ int main(int argc, char** argv) {
   if (has_run) return 0;
   std::fprintf(
       stderr,
-      "usage: containers-bench [hash|strings|map|move|queue|wake|memory [SIZE [THREADS]]]\n"
+      "usage: containers-bench [hash|strings|map|move|queue|wake|memory|empty [SIZE [THREADS]]]\n"
       "SIZE is 1 to 10000000, and THREADS 2 to 1000.\n");
   return 2;
 }

@@ -82,7 +82,7 @@ template <class T>
 }
 
 template <class T>
-void store(T& location, const detail::Given<std::remove_volatile_t<T>>& value) {
+inline void store(T& location, const detail::Given<std::remove_volatile_t<T>>& value) {
   using Plain = std::remove_cv_t<T>;
   static_assert(detail::RequireBitwiseCopyable<Plain>::value && !std::is_const_v<T>,
                 TM_CONST_ERROR_);

@@ -100,8 +100,8 @@ def table_entries(table: Value) -> Iterator[Value]:
                 tags = int(bucket["tags"]["bits_"])
                 for slot in range(7):
                     if tags >> 8 * slot & 0x80:
-                        yield in_element(bucket["keys"][slot]["element"])
-                        yield in_element(bucket["values"][slot])
+                        yield in_element(bucket["slots"][slot]["key"])
+                        yield in_element(bucket["slots"][slot]["value"])
                 bucket = bucket["overflow"]
 
 

@@ -49,6 +49,7 @@ class BTree {
     return Order::probe_for(key);
   }
   static Probe<Key> probe_of(const KeySlot<Key>& key) { return probe_for(key.element.get()); }
+  static Probe<Key> probe_of(const Found& found) { return probe_of(found.key); }
 
   // Each gives a test of the tree's keys, which holds for the first few.
   template <class Sought>

@@ -73,7 +73,8 @@ class HashTable {
 
   struct Found {
     Element<Value>* value;  // null if the key is missing
-    KeySlot<Key> key;
+    Element<Key> key;
+    std::uint64_t hash;
   };
 
   HashTable() : hash_(), equal_() {
@@ -88,8 +89,8 @@ class HashTable {
     const auto plainly = [](const auto& word) { return word; };
     for_each_page(directory_, plainly, [&](Bucket* page) {
       const auto destroy = [](Bucket& bucket, unsigned slot) {
-        bucket.keys[slot].element.destroy();
-        bucket.values[slot].destroy();
+        bucket.slots[slot].key.destroy();
+        bucket.slots[slot].value.destroy();
       };
       for_each_slot(page, directory_->buckets, plainly, destroy);
       free_page(page, directory_->buckets, plainly, std::free);
@@ -105,13 +106,13 @@ class HashTable {
     const auto folded = static_cast<std::uint64_t>(product ^ product >> 64);
     return {key, folded ^ folded >> 32};
   }
-  Probe<Key> probe_of(const KeySlot<Key>& key) const { return {key.element.get(), hash_of(key)}; }
+  static Probe<Key> probe_of(const Found& found) { return {found.key.get(), found.hash}; }
 
   template <class Sought>
   [[gnu::always_inline]] Found find(const Probe<Sought>& probe) const {
     return search(probe).found;
   }
-  Element<Value>* find_again(const Found& found) const { return find(probe_of(found.key)).value; }
+  Element<Value>* find_again(const Found& found) const { return find(probe_of(found)).value; }
 
   // Gives the old entry, if there is one.
   template <class Sought, class MakeValue>
@@ -123,19 +124,20 @@ class HashTable {
     const Tags tags = libtm::load(bucket.tags);
     const unsigned slot = Tags::first_of(tags.unused());
     libtm::store(bucket.tags, tags.with(slot, probe.digest));
-    detail::store_slot(bucket.keys[slot], key);
-    detail::store_slot(bucket.values[slot], value);
+    detail::store_slot(bucket.slots[slot].key, key.element);
+    detail::store_slot(bucket.slots[slot].value, value);
+    if constexpr (kKeepsHashes) libtm::store(bucket.hashes[slot], probe.digest);
     size_.add(1);
     return old;
   }
 
   template <class Sought>
   bool erase(const Probe<Sought>& probe) {
-    const auto [found, bucket, before, tags] = search(probe);
+    const auto [found, bucket, before, tags, slot] = search(probe);
     if (found.value == nullptr) return false;
-    found.key.element.retire();
+    found.key.retire();
     detail::retire_slot(*found.value);
-    const Tags left = tags.without(static_cast<unsigned>(found.value - bucket->values));
+    const Tags left = tags.without(slot);
     if (before == nullptr || left.used() != 0) {
       libtm::store(bucket->tags, left);
     } else {
@@ -153,8 +155,8 @@ class HashTable {
     Directory* const directory = libtm::load(directory_);
     for_each_page(directory, Load(), [&](Bucket* page) {
       for_each_slot(page, directory->buckets, Load(), [](Bucket& bucket, unsigned slot) {
-        detail::retire_slot(bucket.keys[slot].element);
-        detail::retire_slot(bucket.values[slot]);
+        detail::retire_slot(bucket.slots[slot].key);
+        detail::retire_slot(bucket.slots[slot].value);
       });
       free_page(page, directory->buckets, Load(), tm_free);
     });
@@ -168,7 +170,7 @@ class HashTable {
     Directory* const directory = libtm::load(directory_);
     for_each_page(directory, Load(), [&](Bucket* page) {
       for_each_slot(page, directory->buckets, Load(), [&](Bucket& bucket, unsigned slot) {
-        visit(detail::load_slot(bucket.keys[slot].element), bucket.values[slot]);
+        visit(detail::load_slot(bucket.slots[slot].key), bucket.slots[slot].value);
       });
     });
   }
@@ -179,11 +181,22 @@ class HashTable {
   static constexpr std::size_t kMostBuckets = 32;
   static constexpr std::size_t kCrowdedBucket = 5;  // entries, on average in its page
 
-  struct Bucket {
+  // So that a split need not look at keys that lie apart.
+  static constexpr bool kKeepsHashes = !kLiesInPlace<Key>;
+  struct None {};
+
+  struct Slot {
+    Element<Key> key;
+    Element<Value> value;
+  };
+
+  // The first free slot is taken, so most entries share a cache line with the tags.
+  struct alignas(16) Bucket {
     Tags tags;
-    KeySlot<Key> keys[Tags::kSlots];
-    Element<Value> values[Tags::kSlots];
+    Slot slots[Tags::kSlots];
     Bucket* overflow;
+    [[no_unique_address]] std::conditional_t<kKeepsHashes, std::uint64_t[Tags::kSlots], None>
+        hashes;
   };
 
   // Its links follow it, and only they change. Those to one page are adjacent.
@@ -200,6 +213,7 @@ class HashTable {
     Bucket* bucket;
     Bucket* before;  // it in the chain, or null
     Tags tags;
+    unsigned slot;
   };
 
   struct Load {
@@ -217,11 +231,11 @@ class HashTable {
                      hash);
   }
 
-  std::uint64_t hash_of(const KeySlot<Key>& key) const {
-    if constexpr (kLiesInPlace<Key>) {
-      return probe_for(key.element.get()).digest;
+  std::uint64_t hash_in(const Bucket& bucket, unsigned slot) const {
+    if constexpr (kKeepsHashes) {
+      return libtm::load(bucket.hashes[slot]);
     } else {
-      return key.digest;
+      return probe_for(detail::load_slot(bucket.slots[slot].key).get()).digest;
     }
   }
 
@@ -231,14 +245,13 @@ class HashTable {
     if (directory == nullptr) return {};
     for (Bucket *bucket = home_in(*directory, probe.digest), *before = nullptr;;
          before = std::exchange(bucket, libtm::load(bucket->overflow))) {
-      __builtin_prefetch(&bucket->values[0]);
-      __builtin_prefetch(&bucket->values[Tags::kSlots / 2]);
+      __builtin_prefetch(reinterpret_cast<const char*>(bucket) + kCacheLine);
       const Tags tags = libtm::load(bucket->tags);
       for (std::uint64_t slots = tags.matching(probe.digest); slots != 0; slots &= slots - 1) {
         const unsigned slot = Tags::first_of(slots);
-        const Element<Key> key = detail::load_slot(bucket->keys[slot].element);
+        const Element<Key> key = detail::load_slot(bucket->slots[slot].key);
         if (equal_(key.get(), probe.key))
-          return {{&bucket->values[slot], {key, probe.digest}}, bucket, before, tags};
+          return {{&bucket->slots[slot].value, key, probe.digest}, bucket, before, tags, slot};
       }
       if (!tags.overflows()) return {};
     }
@@ -304,8 +317,7 @@ class HashTable {
     Bucket* const page = new_buckets(buckets);
     OnFailure drop([&] { drop_page(page, buckets); });
     for_each_slot(old, old_buckets, Load(), [&](Bucket& from, unsigned old_slot) {
-      const KeySlot<Key> key = detail::load_slot(from.keys[old_slot]);
-      const std::uint64_t hash = hash_of(key);
+      const std::uint64_t hash = hash_in(from, old_slot);
       if (!qualifies(hash)) return;
       Bucket* to = bucket_in(page, buckets, hash);
       for (; to->tags.unused() == 0; to = to->overflow) {
@@ -314,8 +326,9 @@ class HashTable {
       }
       const unsigned slot = Tags::first_of(to->tags.unused());
       to->tags = to->tags.with(slot, hash);
-      to->keys[slot] = key;
-      to->values[slot] = detail::load_slot(from.values[old_slot]);
+      to->slots[slot] = {detail::load_slot(from.slots[old_slot].key),
+                         detail::load_slot(from.slots[old_slot].value)};
+      if constexpr (kKeepsHashes) to->hashes[slot] = hash;
     });
     drop.dismiss();
     return page;

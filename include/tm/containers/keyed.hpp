@@ -112,12 +112,12 @@ class Keyed {
   template <class Sought = Key>
   Copy find(const Given<Sought>& key) const {
     if constexpr (kIsCopyable<Value>) {
-      const auto copy = [&]() -> std::optional<Value> {
-        const Element<Value>* slot = search(key).value;
+      const auto copy = [&](const auto& probe) -> std::optional<Value> {
+        const Element<Value>* slot = index_->find(probe).value;
         if (slot == nullptr) return std::nullopt;
         return std::optional<Value>(std::in_place, detail::load_slot(*slot).get());
       };
-      return operate(Index::kSite, copy, read_only);
+      return operate_on(accepted(key), copy, read_only);
     } else {
       detail::refuse_copy_out<Value>();
     }
@@ -125,8 +125,9 @@ class Keyed {
 
   template <class Sought = Key>
   bool contains(const Given<Sought>& key) const {
-    return operate(
-        Index::kSite, [&] { return search(key).value != nullptr; }, read_only);
+    return operate_on(
+        accepted(key), [&](const auto& probe) { return index_->find(probe).value != nullptr; },
+        read_only);
   }
 
   // These two call look(const Value&) or change(Value&) if the key is there, and say whether it
@@ -170,7 +171,7 @@ class Keyed {
       } catch (const rollback&) {
         throw;
       } catch (...) {
-        index.erase(index.probe_of(fresh.key));
+        index.erase(index.probe_of(fresh));
         throw;
       }
       return true;
@@ -195,7 +196,7 @@ class Keyed {
 
   template <class Sought = Key>
   bool erase(const Given<Sought>& key) {
-    return operate(Index::kSite, [&] { return index_->erase(index_->probe_for(accepted(key))); });
+    return operate_on(accepted(key), [&](const auto& probe) { return index_->erase(probe); });
   }
 
   // It conflicts with every insertion and removal.
@@ -260,6 +261,14 @@ class Keyed {
     return index_->find(index_->probe_for(accepted(key)));
   }
 
+  // Hashing before the begin lets a cache miss on the key overlap those of the operation before.
+  template <class Sought, class Body>
+  auto operate_on(const Sought& key, Body body, options how = {}) const {
+    const auto probe = index_->probe_for(key);
+    return operate(
+        Index::kSite, [&] { return body(probe); }, how);
+  }
+
   static auto make_default() {
     if constexpr (kBuilds<void, Value>) {
       return Element<Value>::adopt(Element<Value>::make());
@@ -274,9 +283,9 @@ class Keyed {
   }
 
   bool put(const Key& key, const Value& value, bool assigns) {
-    return operate(Index::kSite, [&] {
+    return operate_on(key, [&](const auto& probe) {
       const auto make = [&] { return detail::adopt_copy(value); };
-      Element<Value>* const old = index_->find_or_add(index_->probe_for(key), make).value;
+      Element<Value>* const old = index_->find_or_add(probe, make).value;
       if (old != nullptr && assigns) detail::assign_slot(*old, value);
       return old == nullptr;
     });

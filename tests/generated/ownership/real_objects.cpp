@@ -127,12 +127,27 @@ class Box : public Object {
 template <class Container>
 class Map : public Object {
  public:
-  Value get(int key) override { return to_value(map_.find(from_value<Key>({key}))); }
+  // Odd keys take the operations that work in place.
+  Value get(int key) override {
+    if (key % 2 == 0) return to_value(map_.find(from_value<Key>({key})));
+    return libtm::atomically([&] {
+      Value seen{kMissing};
+      map_.read(from_value<Key>({key}), [&](const Mapped& mapped) { seen = to_value(mapped); });
+      return seen;
+    });
+  }
   void put(int key, const Value& value) override {
-    map_.insert_or_assign(from_value<Key>({key}), from_value<Mapped>(value));
+    const Mapped mapped = from_value<Mapped>(value);
+    if constexpr (std::is_copy_assignable_v<Mapped>) {
+      if (key % 2 != 0)
+        return void(map_.upsert(from_value<Key>({key}), [&](Mapped& own) { own = mapped; }));
+    }
+    map_.insert_or_assign(from_value<Key>({key}), mapped);
   }
   void add(int key, long number) override {
-    map_.insert(from_value<Key>({key}), from_value<Mapped>({number}));
+    const Mapped mapped = from_value<Mapped>({number});
+    key % 2 == 0 ? map_.insert(from_value<Key>({key}), mapped)
+                 : map_.try_emplace(from_value<Key>({key}), mapped);
   }
   Value remove(int key) override { return {map_.erase(from_value<Key>({key})) ? 0 : kMissing}; }
   void clear() override { map_.clear(); }
