@@ -173,11 +173,16 @@ class Call {
   explicit Call(Body& body) : body_(body) {}
 
   Value run(options how, const char* site) {
+    if (const std::exception_ptr& error = run_catching(how, site)) std::rethrow_exception(error);
+    return result_.take();
+  }
+
+  // Gives the exception that has undone the body, if any.
+  const std::exception_ptr& run_catching(options how, const char* site) {
     static constexpr tm_body kBody{attempt, discard, unwind, exceptions_in_flight};
     if (how.sequence != nullptr) tm_position_in(how.sequence, how.position);
     tm_run_scope(&kBody, this, how.flags, how.position, site);
-    if (error_) std::rethrow_exception(error_);
-    return result_.take();
+    return error_;
   }
 
  private:

@@ -27,6 +27,9 @@ typedef struct tm_branch {
 TM_API void tm_enter_branch(tm_branch* branch);
 TM_API void tm_leave_branch(const tm_branch* branch);
 
+/* tm_retry, but in a branch it returns, and the caller throws as `leave` would. */
+TM_API void tm_retry_unless_in_branch(void);
+
 #ifdef __cplusplus
 }
 #endif

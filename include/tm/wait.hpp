@@ -14,10 +14,19 @@
 #include "wait.h"
 
 namespace libtm {
+namespace detail {
+
+// Like rollback, it is no std::exception.
+struct retry_must_not_meet_noexcept {};
+
+}  // namespace detail
 
 // Rolls the transaction back, sleeps until another commit changes something that it has read, and
 // runs it again. Inside or_else it goes on to the next alternative.
-[[noreturn]] inline void retry() { tm_retry(); }
+[[noreturn, gnu::always_inline]] inline void retry() {
+  tm_retry_unless_in_branch();
+  throw detail::retry_must_not_meet_noexcept();  // from here, since each frame to unwind is costly
+}
 
 // The same, but it also wakes at the deadline. Once that has passed the call returns.
 template <class Clock, class Duration>
@@ -46,9 +55,6 @@ void retry_for(std::chrono::duration<Rep, Period> limit) {
 
 namespace detail {
 
-// Like rollback, it is no std::exception.
-struct retry_must_not_meet_noexcept {};
-
 class Branch {
  public:
   Branch() { tm_enter_branch(&branch_); }
@@ -75,13 +81,11 @@ class Branch {
 template <class Body>
 bool finishes(Body&& body) {
   Branch branch;
-  try {
-    libtm::atomically([&] { branch.run(body); });
-  } catch (const rollback&) {
-    throw;
-  } catch (...) {
-    if (!branch.has_retried()) throw;
-  }
+  auto run = [&] { branch.run(body); };
+  Call call(run);
+  // A retry stops here, since throwing it again would double its cost.
+  const std::exception_ptr& error = call.run_catching({}, "libtm::or_else");
+  if (error && !branch.has_retried()) std::rethrow_exception(error);
   return !branch.has_retried();
 }
 

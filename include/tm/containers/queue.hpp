@@ -38,20 +38,20 @@ class [[gnu::abi_tag("v2")]] queue {
   }
 
   // These retry while the queue is full, or empty.
-  void push(const T& value) { copy_in(value, libtm::retry); }
+  void push(const T& value) { copy_in(value, Retry()); }
   template <class U = T, class = IfMoves<U>>
   void push(U && value) {
-    move_in(value, libtm::retry);
+    move_in(value, Retry());
   }
-  T pop() { return take<T>(libtm::retry); }
+  T pop() { return take<T>(Retry()); }
 
   // A push that fails leaves the value as it was.
-  bool try_push(const T& value) { return copy_in(value, give_up); }
+  bool try_push(const T& value) { return copy_in(value, GiveUp()); }
   template <class U = T, class = IfMoves<U>>
   bool try_push(U && value) {
-    return move_in(value, give_up);
+    return move_in(value, GiveUp());
   }
-  std::optional<T> try_pop() { return take<std::optional<T>>(give_up); }
+  std::optional<T> try_pop() { return take<std::optional<T>>(GiveUp()); }
 
   // These wait as retry_for does.
   template <class Rep, class Period>
@@ -128,7 +128,12 @@ class [[gnu::abi_tag("v2")]] queue {
     std::size_t popped_when_seen = 0;
   };
 
-  static void give_up() {}
+  struct Retry {
+    [[noreturn, gnu::always_inline]] void operator()() const { libtm::retry(); }
+  };
+  struct GiveUp {
+    void operator()() const {}
+  };
 
   static void require_movable() {
     static_assert(

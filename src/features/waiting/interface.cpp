@@ -35,12 +35,16 @@ void sleep(Transaction& tx, WaitState& own) {
   }
   const bool is_standing = tx.sequencer == &standing_order;
   if (is_standing) standing_order.stand_aside(tx.ticket);
-  if (!own.watcher.woken.is_set_soon()) {
+  // A thread whose waits are long only wastes the spin, and the kernel then favours it less.
+  constexpr uint64_t kLongWaitNs = 200'000;
+  if (own.last_wait_was_long ? !own.watcher.woken.is_set() : !own.watcher.woken.is_set_soon()) {
+    const uint64_t since_ns = now_ns();
     hand_over_if_any(tx.limbo);
     // Under a sequencer each waiter hears from the commit itself, or timing would decide the order.
     if (tx.sequencer == nullptr && !own.may_miss_a_change) watches.lead_groups(own.watcher);
     watches.wake_successor_of(own.watcher);
     own.watcher.sleep_until(own.deadline_ns);
+    own.last_wait_was_long = now_ns() - since_ns > kLongWaitNs;
   }
   if (is_standing) standing_order.come_back(tx.ticket);
 }
@@ -154,7 +158,8 @@ void check_may_leave_branch() {
   }
 }
 
-[[noreturn]] void retry(Transaction& tx, uint64_t deadline_ns) {
+// Returns only if the retry is to leave a branch, and gives that.
+tm_branch& start_retry(Transaction& tx, uint64_t deadline_ns) {
   if ((tx.flags & Transaction::kMayRunUninstrumented) != 0) {
     misuse(
         "TM_RETRY cannot undo a -fgnu-tm block by itself; put TM_BEGIN and TM_END around the "
@@ -174,17 +179,22 @@ void check_may_leave_branch() {
     }
     misuse("TM_RETRY after TM_IRREVOCABLE cannot undo what has happened; retry before it");
   }
-  if (own.branch != nullptr) {
-    check_may_leave_branch();
-    own.branch->has_retried = 1;
-    own.branch->leave();
-  }
-  restart(tx, Cause::retry);
+  if (own.branch == nullptr) restart(tx, Cause::retry);
+  check_may_leave_branch();
+  own.branch->has_retried = 1;
+  return *own.branch;
+}
+
+[[noreturn]] void retry(Transaction& tx, uint64_t deadline_ns) {
+  start_retry(tx, deadline_ns).leave();
+  __builtin_unreachable();
 }
 
 }  // namespace
 
 void tm_retry() { retry(require_inside("TM_RETRY"), kNoDeadline); }
+
+void tm_retry_unless_in_branch() { start_retry(require_inside("TM_RETRY"), kNoDeadline); }
 
 void tm_retry_until(const timespec* deadline) {
   constexpr uint64_t kSecondNs = 1'000'000'000;

@@ -29,6 +29,7 @@ struct WaitState {
   bool wants_to_watch = false;
   bool is_watching = false;
   bool has_read = false;
+  bool last_wait_was_long = false;
   bool may_miss_a_change = false;  // by an attempt from before the period, or for lack of memory
   uint64_t deadline_ns = kNoDeadline;
   uint64_t timed_since_ns = 0;  // the transaction's first TM_RETRY_FOR, or 0
