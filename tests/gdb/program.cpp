@@ -26,7 +26,7 @@ libtm::unordered_map<int, int> hashed;  // each number below 500 leads to its ne
 libtm::vector<int> listed;  // each number below 500 leads to its negative
 // clang-format on
 
-int main() {
+int main() {  // NOLINT(bugprone-exception-escape)
   text = "new";
   letters.insert('a', 'b');
   named.insert("a", {4, 5, 6});

@@ -126,6 +126,23 @@ THREADS_TEST(no_update_is_lost_when_its_entry_moves) {
   EXPECT_EQ(Tracked::alive, 0);
 }
 
+// norec buffers writes, so the other thread still finds the old leaf or page.
+TEST(nor_one_that_commits_while_the_entry_is_being_moved) {
+  SKIP_UNLESS(engine_is("norec"));
+  const auto check = [](auto& map) {
+    for (long key = 0; key < 15; key++) map.insert(key, 0);
+    bool is_changed = false;
+    atomically([&] {
+      for (long key = 15; key < 100; key++) map.insert(key, 0);
+      if (!std::exchange(is_changed, true)) std::thread([&] { map.insert_or_assign(0, 7); }).join();
+    });
+    EXPECT(map.find(0) == 7);
+  };
+  libtm::map<long, long> sorted;
+  libtm::unordered_map<long, long> hashed;
+  check(sorted), check(hashed);
+}
+
 LOOP_TEST(a_bounded_queue_passes_each_item_once_and_in_order, 2) {
   const int threads = 2 + 4 * _i;
   {

@@ -123,6 +123,15 @@ TEST(a_change_reaches_its_entry_though_the_function_has_moved_that) {
   check(sorted), check(hashed);
 }
 
+// The leaf is full, so the first insertion replaces it.
+TEST(a_change_or_a_scan_notices_that_its_leaf_is_gone) {
+  libtm::map<long, long> changed, scanned;
+  for (long key = 0; key < 30; key += 2) changed.insert(key, 0), scanned.insert(key, 0);
+  changed.modify(0, [&](long& value) { changed.insert(1, 0), value = 7; });
+  scanned.scan([&](long key, long /*value*/) { return scanned.insert(key + 1, 0); });
+  EXPECT(changed.find(0) == 7 && scanned.size() == 16);
+}
+
 TEST(another_type_finds_a_key_and_makes_one_only_to_insert) {
   const auto check = [](auto& map) {
     const std::string_view name = "a name that is too long to lie inside a string";

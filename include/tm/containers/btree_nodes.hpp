@@ -52,7 +52,7 @@ template <class Key>
 struct BNode {
   // The first of that many slots, which are now the caller's, or kSlots. No rollback gives them
   // back. Relaxed: the store of a permutation publishes what they hold.
-  unsigned claim(unsigned count) {
+  TM_MARK_("pure") unsigned claim(unsigned count) {
     unsigned first = claimed.load(std::memory_order_relaxed);
     if (first + count > Permutation::kSlots) return Permutation::kSlots;
     if ((tm_current->paths & TM_PATH_PLAIN_WRITE) != 0) {

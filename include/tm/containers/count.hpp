@@ -57,7 +57,7 @@ class [[gnu::abi_tag("v2")]] Count {
   struct Parts {
     // A thread's record passes to a later thread, and its part with it. Relaxed: any thread could
     // rightly use any part.
-    long* own() {
+    TM_MARK_("pure") long* own() {
       for (unsigned part = 0; part < kParts; ++part) {
         const tm_thread* owner = owners[part].load(std::memory_order_relaxed);
         if (owner == tm_current ||
