@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "features/pool/chunk_cost.hpp"
-#include "features/splits/exact_row.hpp"
+#include "features/splits/exact/exact_row.hpp"
 #include "features/splits/index.hpp"
 #include "order/standing_order.hpp"
 #include "platform/time.hpp"

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "features/splits/exact_sum.hpp"
+#include "features/splits/exact/exact_sum.hpp"
 #include "sets/reduction.hpp"
 
 namespace libtm::core {

@@ -1,4 +1,4 @@
-#include "features/splits/exact_sum.hpp"
+#include "features/splits/exact/exact_sum.hpp"
 
 #include <algorithm>
 #include <bit>

@@ -3,7 +3,7 @@
 
 #include <cstring>
 
-#include "features/splits/exact_sum.hpp"
+#include "features/splits/exact/exact_sum.hpp"
 
 namespace libtm::core {
 
