@@ -3,7 +3,7 @@ if not cmocka_dep.found()
   subdir_done()
 endif
 
-units = ['sets', 'settings', 'tuner', 'chooser', 'machine', 'pace']
+units = ['sets', 'settings', 'tuner', 'chooser', 'machine', 'pace', 'reclamation']
 foreach feature, unit : {'barriers': 'payoff', 'splits': 'rests'}
   if feature not in left_out
     units += unit
