@@ -2,8 +2,8 @@
 
 #include <pthread.h>
 
-#include <algorithm>
 #include <atomic>
+#include <bit>
 #include <cstdlib>
 #include <span>
 
@@ -20,16 +20,34 @@ struct Clone {
   const TableEntry* table;
 };
 
-// The clones of all modules follow it, sorted by function. Never changed once it is published, so
-// transactions search it without a lock.
+// A hash table of the clones of all modules, whose slots follow it. At most half are in use. Never
+// changed once it is published, so transactions search it without a lock.
 struct Index {
-  size_t size;
+  size_t used;
+  size_t capacity;  // a power of two
 
-  std::span<Clone> clones() { return {reinterpret_cast<Clone*>(this + 1), size}; }
-  void append(const Clone& clone) { clones().data()[size++] = clone; }
+  std::span<Clone> slots() { return {reinterpret_cast<Clone*>(this + 1), capacity}; }
+
+  // The function's slot, or else the empty one where it belongs.
+  Clone& slot_of(uintptr_t function) { return probe(function, function); }
+
+  // Several modules may have a clone of one function, and each may be unloaded first.
+  void add(const Clone& clone) {
+    if (clone.function == 0) return;  // a weak function that is not linked
+    probe(clone.function, 0) = clone;
+    ++used;
+  }
+
+  Clone& probe(uintptr_t start, uintptr_t wanted) {
+    constexpr uint64_t kGoldenRatio = 0x9e3779b97f4a7c15;
+    for (size_t place = start * kGoldenRatio >> 32;; ++place) {
+      Clone& slot = slots()[place & (capacity - 1)];
+      if (slot.function == wanted || slot.function == 0) return slot;
+    }
+  }
 };
 
-constinit Index empty_index{0};
+constinit Index empty_index{0, 0};
 constinit std::atomic<Index*> published{&empty_index};
 constinit pthread_mutex_t publishing = PTHREAD_MUTEX_INITIALIZER;
 
@@ -38,27 +56,26 @@ constinit pthread_mutex_t publishing = PTHREAD_MUTEX_INITIALIZER;
 void set_table(const TableEntry* table, size_t count) {
   pthread_mutex_lock(&publishing);
   Index* old = published.load();
-  auto* index = static_cast<Index*>(malloc(sizeof(Index) + (old->size + count) * sizeof(Clone)));
+  const size_t capacity = std::bit_ceil(2 * (old->used + count));
+  auto* index = static_cast<Index*>(calloc(1, sizeof(Index) + capacity * sizeof(Clone)));
   if (index == nullptr) {
     libtm_private_misuse("out of memory for a module's clone table; raise the memory limit");
   }
-  index->size = 0;
-  for (const Clone& clone : old->clones()) {
-    if (clone.table != table) index->append(clone);
+  index->capacity = capacity;
+  for (const Clone& clone : old->slots()) {
+    if (clone.table != table) index->add(clone);
   }
   for (const TableEntry& entry : std::span(table, count)) {
-    index->append({bits_of(entry.function), entry.clone, table});
+    index->add({bits_of(entry.function), entry.clone, table});
   }
-  std::ranges::sort(index->clones(), {}, &Clone::function);
   published.store(index);
   pthread_mutex_unlock(&publishing);
   if (old != &empty_index) tm_destroy_on_commit(free, old);
 }
 
 void* find_clone(const void* function) {
-  const std::span<Clone> clones = published.load()->clones();
-  const auto found = std::ranges::lower_bound(clones, bits_of(function), {}, &Clone::function);
-  return found != clones.end() && found->function == bits_of(function) ? found->clone : nullptr;
+  Index& index = *published.load();
+  return index.used != 0 ? index.slot_of(bits_of(function)).clone : nullptr;
 }
 
 }  // namespace libtm::abi
