@@ -65,6 +65,25 @@ if has_mpi
   )
 endif
 
+# ---- The Clang plug-in ----
+
+# What tm-cc and tm-c++ pass, beside the paths.
+clang_flags = ['-D__LIBTM_PLUGIN__', '-Rpass-missed=libtm']
+if has_clang_plugin
+  pkgconfig.generate(
+    name: 'tm-clang',
+    description: 'Concurrent atomic blocks, for Clang ${clang_version}',
+    variables: {'clang_version': clang_versions[0]},
+    extra_cflags: [
+      '-fpass-plugin=${libdir}/tm/clang/plugin-${clang_version}.so',
+      '-isystem${libdir}/tm/clang/include',
+      clang_flags,
+    ],
+    libraries: ['-L${libdir}', '-ltm-llvm'],
+    requires: 'tm',
+  )
+endif
+
 # ---- Shared libraries and plug-ins ----
 
 # Without jemalloc, whose thread-local storage is too large for dlopen.
@@ -117,6 +136,7 @@ foreach file : ['libtm-config.cmake', 'libtm-config-version.cmake']
       'NEEDS_RPATH': needs_rpath.to_string(),
       'HAS_ARCHIVE': get_option('static').to_string(),
       'FORTRAN_MODULE_DIR': fortran_module_dir,
+      'CLANG_FLAGS': ';'.join(clang_flags),
       'MPI_COMPILE_ARGS': ';'.join(mpi_compile_args),
       'ALLOCATOR_LINK_ARGS': ';'.join(allocator_link_args),
       'ARCHIVE_LINK_ARGS': ';'.join(archive_link_args),
