@@ -14,7 +14,7 @@ bool can_clone(const Function& function) {
   const auto has_address = [](const BasicBlock& block) { return block.hasAddressTaken(); };
   return !function.isDeclaration() && !function.isInterposable() &&
          !function.isPresplitCoroutine() && !function.hasFnAttribute(kPure) &&
-         !function.hasFnAttribute(Attribute::Naked) &&
+         !function.hasFnAttribute(kUnsafe) && !function.hasFnAttribute(Attribute::Naked) &&
          rule_for(function.getName()).handling == Handling::unknown &&
          none_of(function, has_address);
 }

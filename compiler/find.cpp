@@ -51,7 +51,7 @@ void find_marked_functions(Module& module) {
     auto* const fields = cast<Constant>(entry);
     auto* const function = dyn_cast<Function>(fields->getOperand(0)->stripPointerCastsAndAliases());
     const StringRef mark = text_in(fields->getOperand(1));
-    if (mark != kPure && mark != kCallable) {
+    if (mark != kPure && mark != kCallable && mark != kUnsafe) {
       others.push_back(fields);
     } else if (function != nullptr) {
       function->addFnAttr(mark);

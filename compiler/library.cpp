@@ -100,7 +100,7 @@ constexpr Row kRows[] = {
      "tm_destroy_on_commit tm_retire_on_commit "
      "tm_log_local tm_check_keep tm_site_at tm_position_in tm_stat tm_engine_name tm_is_split "
      "tm_parallel_break tm_open_read tm_version_in tm_use_version tm_retire_version "
-     "tm_break_leaves_block"},
+     "tm_break_leaves_block tm_llvm_gcc_*"},
     {{rolls_back}, "tm_retry tm_retry_until tm_retry_for tm_restart tm_cancel tm_cancel_or_end"},
     {{writes}, "tm_reduce_complex"},
     {{in_place},

@@ -43,6 +43,7 @@ if not has_clang_plugin
 endif
 
 install_subdir('include', install_dir: installed_plugin_dir)
+subdir('gnu_tm')
 
 # glibc unwinds an exiting thread with libgcc_s, so a program on libc++ must not take LLVM's unwinder.
 clang_libraries = ['-ltm-llvm', '-ltm', '-pthread', '-lgcc_s']
@@ -92,4 +93,4 @@ foreach where, places : wrapper_places
     endif
   endforeach
 endforeach
-wrapper_needs = [clang_plugins, libtm, libtm_llvm]
+wrapper_needs = [clang_plugins, keyword_plugins, libtm, libtm_llvm]

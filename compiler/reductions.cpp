@@ -70,6 +70,7 @@ Value* operand_of(IRBuilder<>& builder, const Reduction& reduction) {
 }  // namespace
 
 std::optional<Reduction> find_reduction(StoreInst& store) {
+  if (store.getModule()->getNamedGlobal("libtm.gnu_tm") != nullptr) return std::nullopt;
   Value* result = store.getValueOperand();
   Type* const type = result->getType();
   const unsigned bits = type->getPrimitiveSizeInBits();

@@ -365,8 +365,9 @@ class Rewriter {
 
   // The linker leaves the address of a clone null if no file has it.
   void plan_call_of_other_file(CallBase& call, Function& callee, const std::string& reason) {
-    properties_ |= TM_BLOCK_HIDES_CALLS;
-    announce(call, reason + " makes the block irrevocable, unless its definition is TM_CALLABLE");
+    properties_ |= TM_BLOCK_WRITES | TM_BLOCK_HIDES_CALLS;
+    if (!callee.hasFnAttribute(kCallable))
+      announce(call, reason + " makes the block irrevocable, unless its definition is TM_CALLABLE");
     later([=, this, &call, &callee] {
       const std::string name = (callee.getName() + kCloneSuffix).str();
       Function* clone = module_.getFunction(name);

@@ -19,6 +19,7 @@ using namespace llvm;
 // Attributes of functions.
 inline constexpr StringLiteral kPure = "libtm.pure";
 inline constexpr StringLiteral kCallable = "libtm.callable";
+inline constexpr StringLiteral kUnsafe = "libtm.unsafe";  // GCC's transaction_unsafe
 inline constexpr StringLiteral kClone = "libtm.clone";
 inline constexpr StringLiteral kUnasked =
     "libtm.unasked";  // a clone that no block is known to need

@@ -23,7 +23,7 @@ endforeach
 foreach folder : [
   'unit', 'conformance', 'tools', 'bench', 'cpp', 'tinystm', 'itm', 'plugin', 'explorer', 'faults',
   'htm', 'barrier', 'order', 'lab', 'auto', 'system', 'split', 'waiting', 'values', 'ports',
-  'check', 'numbers', 'views', 'generated', 'gdb', 'fortran', 'mpi', 'atomic',
+  'check', 'numbers', 'views', 'generated', 'gdb', 'fortran', 'mpi', 'atomic', 'gnu-tm',
 ]
   subdir(folder)
 endforeach

@@ -5,8 +5,8 @@ endif
 
 libtm_llvm = shared_library(
   'tm-llvm',
-  'accesses.cpp', 'allocation.cpp', 'control.cpp', 'hashing.cpp', 'list.cpp', 'shared_counts.cpp',
-  'strings.cpp', 'tree.cpp', compiler_abi_sources,
+  'accesses.cpp', 'allocation.cpp', 'control.cpp', 'gnu_tm.cpp', 'hashing.cpp', 'list.cpp',
+  'shared_counts.cpp', 'strings.cpp', 'tree.cpp', compiler_abi_sources,
   cpp_args: tm_cpp_args,
   include_directories: internal_includes,
   dependencies: threads_dep,
