@@ -5,8 +5,9 @@ import subprocess
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import program
+import standard_program
 from interfaces import Build, Interface
-from program import translation_unit
 from settings import Setting, environment
 
 HERE = Path(__file__).resolve().parent
@@ -46,9 +47,13 @@ class Batch:
                 for seeds in (self.seeds[:middle], self.seeds[middle:])]
 
     def reference(self) -> Outcomes:
-        self.source.write_text(translation_unit(self.seeds, self.interface))
+        if self.interface.uses_containers:
+            text, dialect = standard_program.translation_unit(self.seeds), "mutex.hpp"
+        else:
+            text, dialect = program.translation_unit(self.seeds, self.interface), "reference.hpp"
+        self.source.write_text(text)
         undo = f"-DEXCEPTIONS_UNDO={int(self.interface.exceptions_undo)}"
-        binary = self.compile("reference", "reference.hpp", ["g++", "-xc++", "-O0", undo], [])
+        binary = self.compile("reference", dialect, ["g++", "-xc++", "-O0", undo], [])
         outcomes = self.run(binary, "")
         if any(outcome.startswith("died") for outcome in outcomes.values()):
             raise Broken(f"the reference of {self.source.name} fails")
@@ -56,18 +61,26 @@ class Batch:
 
     def build(self, build: Build) -> Path:
         command = [build.compiler(self.interface), *build.flags]
+        if build.has_plugin:
+            command[0] = str(self.build_dir / "compiler" / command[0])
+            command += ["-fverify-intermediate-code", "-Rpass-missed=none"]
         if self.interface.is_gnu:
-            return self.compile(build.name, self.interface.dialect, [*command, "-fgnu-tm"], [])
+            command += ["-fgnu-tm"]
+        if self.interface.is_gnu or build.has_plugin:
+            return self.compile(build.name, self.interface.dialect, command, [])
         library = self.build_dir / "src"
         return self.compile(build.name, self.interface.dialect,
                             [*command, f"-I{HERE.parents[1] / 'include'}"],
                             [f"-L{library}", f"-Wl,-rpath,{library}", "-ltm"])
 
+    def runs_on_libitm(self, build: Build) -> bool:
+        return self.interface.is_gnu and not build.has_plugin
+
     def spoilt_by_gcc(self, build: Build) -> set[int]:
         """At -O0, GCC 12 restores a block's locals through the register that holds the result
         of its begin. After a rollback, stale bytes of the stack steer it, so a right result on
         GCC's runtime is luck."""
-        if not self.interface.is_gnu or build.flags != ("-O0",):
+        if not self.runs_on_libitm(build) or build.flags != ("-O0",):
             return set()
         dump = self.source.with_suffix(".tmedge")
         self.compile("dumped", self.interface.dialect,
@@ -78,7 +91,7 @@ class Batch:
 
     def compile(self, name: str, dialect: str, compiler: list[str], libraries: list[str]) -> Path:
         binary = self.scratch / f"{self.source.stem}-{name}"
-        standard = ["-std=gnu++17"] if "++" in compiler[0] else ["-std=gnu11"]
+        standard = ["-std=gnu++17"] if compiler[0].endswith("++") else ["-std=gnu11"]
         command = [*compiler, *standard, "-w", "-pthread", f"-I{HERE}",
                    f'-DDIALECT="dialects/{dialect}"', str(self.source), "-o", str(binary),
                    *libraries]
@@ -88,8 +101,8 @@ class Batch:
             raise problem(f"{shlex.join(command)}\n{done.stderr[:2000]}")
         return binary
 
-    def run_on_libtm(self, binary: Path, setting: Setting) -> Outcomes:
-        if not self.interface.is_gnu:
+    def run_on_libtm(self, build: Build, binary: Path, setting: Setting) -> Outcomes:
+        if not self.runs_on_libitm(build):
             return self.run(binary, setting)
         runtime = self.build_dir / "abi/itm"
         if not (runtime / "libitm.so.1").exists():

@@ -67,8 +67,8 @@ def compare(batch: Batch, build: Build, settings: list[Setting], expected: Outco
         binary = batch.build(build)
     except CompilerCrash:
         return compare_around_crash(batch, build, settings)
-    control = batch.run(binary, "") if batch.interface.is_gnu else expected
-    runs = {setting: batch.run_on_libtm(binary, setting) for setting in settings}
+    control = batch.run(binary, "") if batch.runs_on_libitm(build) else expected
+    runs = {setting: batch.run_on_libtm(build, binary, setting) for setting in settings}
     findings = Findings()
     spoilt = functools.cache(lambda: batch.spoilt_by_gcc(build))
     for seed, right in expected.items():

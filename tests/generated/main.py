@@ -31,10 +31,11 @@ def assignments(text: str) -> Setting:
 def parse_options(build_dir: Path) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/checks/generated", description=__doc__)
     add = parser.add_argument
-    add("--programs", type=positive, default=48, help="shared among the interfaces (default 48)")
+    add("--programs", type=positive, default=84, help="shared among the interfaces (default 84)")
     add("--seed", type=int, default=1, help="the first seed (default 1)")
     add("--interface", action="append", choices=[interface.name for interface in INTERFACES])
-    add("--build", action="append", choices=[build.name for build in BUILDS])
+    add("--build", action="append", choices=[build.name for build in BUILDS],
+        help="by default, tm-cc builds only at -O0 and -O2")
     add("--engine", action="append", choices=engines(build_dir), help="auto runs in each mode")
     add("--setting", action="append", type=assignments,
         help="in place of the engines, such as 'TM_ALGO=swiss TM_CM=karma'")
@@ -59,7 +60,8 @@ def plan_batches(options: argparse.Namespace, build_dir: Path, scratch: Path) ->
 
 
 def examine(batches: list[Batch], options: argparse.Namespace, settings: list[Setting]) -> Findings:
-    builds = [build for build in BUILDS if build.name in (options.build or [build.name])]
+    builds = [build for build in BUILDS
+              if (build.name in options.build if options.build else build.is_default)]
     findings = Findings()
     pool = ThreadPoolExecutor(options.jobs)
     try:
@@ -102,6 +104,9 @@ def main() -> int:
         print(f"generated: {build_dir} is not a finished build; set BUILD_DIR", file=sys.stderr)
         return 2
     options = parse_options(build_dir)
+    if not options.build and not (build_dir / "compiler/tm-cc").exists():
+        print("generated: SKIPPED atomic blocks, since this build has no plug-in")
+        options.build = [build.name for build in BUILDS if not build.has_plugin]
     settings = options.setting or settings_for(build_dir, options.engine or engines(build_dir))
     with tempfile.TemporaryDirectory() as temporary:
         scratch = (options.keep or Path(temporary)).resolve()

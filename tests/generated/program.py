@@ -67,16 +67,18 @@ class Program:
                       [*before, *self.transaction(scope), *after, "return result;"])
 
     def outermost_scope(self) -> Scope:
-        rolls_back = self.chance(0.5 if self.interface.is_gnu else 0.85)
-        # GCC's runtime crashes when it rolls back past a handler.
-        has_exceptions = self.interface.is_cpp and not (self.interface.is_gnu and rolls_back)
+        rolls_back = self.chance(0.85 if self.interface.exceptions_undo else 0.5)
+        # GCC's runtime crashes when it rolls back past a handler. With the plug-in, an exception
+        # makes the block irrevocable.
+        has_exceptions = self.interface.is_cpp and (self.interface.exceptions_undo
+                                                    or not rolls_back)
         return Scope(may_roll_back=rolls_back, may_catch=has_exceptions,
                      may_throw=has_exceptions and self.chance(0.4))
 
     def transaction(self, scope: Scope) -> Lines:
         if scope.may_roll_back:
             kind = self.random.choice([Block.PLAIN, Block.TRY, Block.OUTER])
-        elif self.interface.is_gnu and self.chance(0.7):
+        elif not self.interface.exceptions_undo and self.chance(0.7):
             kind = Block.PLAIN
         else:
             kind, scope = Block.RELAXED, replace(scope, may_throw=False, may_catch=False)

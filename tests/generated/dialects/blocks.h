@@ -1,0 +1,35 @@
+/* The programs for TM_ATOMIC, in C and C++. */
+#include <tm/atomic.h>
+
+#include "../data.h"
+#include "direct.h"
+
+#define SAFE
+#define PURE
+
+#define BEGIN TM_ATOMIC {
+#define BEGIN_TRY TM_CANCELLABLE_BLOCK_(__COUNTER__) {
+#define BEGIN_OUTER BEGIN_TRY
+#define BEGIN_RELAXED BEGIN
+#define END }
+#define END_TRY }
+#define END_OUTER }
+#define END_RELAXED }
+#define CANCEL() TM_CANCEL()
+#define CANCEL_OUTER() TM_CANCEL()
+#define CATCH_INSIDE catch (const Error&)
+
+HELPER TM_PURE int must_restart(int site) { return is_first_visit(site); }
+#define RESTART_ONCE(site) \
+  if (must_restart(site)) TM_RESTART()
+#define IRREVOCABLE() (void)rand()
+
+#define ALLOCATE(size) malloc(size)
+#define RELEASE(block) free(block)
+#ifdef __cplusplus
+#define NEW_NODE() new Node
+#define DELETE_NODE(node) delete (node)
+#else
+#define NEW_NODE() malloc(sizeof(Node))
+#define DELETE_NODE(node) free(node)
+#endif
