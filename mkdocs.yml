@@ -15,6 +15,7 @@ nav:
       - start/tour-cpp.md
       - start/tour-c.md
   - Guides:
+      - guides/from-a-mutex.md
       - guides/cpp.md
       - guides/waiting.md
       - guides/irregular-loops.md

@@ -24,6 +24,23 @@ foreach engine : ['auto', 'swiss']
   test('persistent-tree-' + engine, persistent_tree, env: {'TM_ALGO': engine}, suite: 'examples')
 endforeach
 
+test('inventory-alone', executable('inventory-alone', 'inventory.cpp', dependencies: tm_dep),
+     suite: 'examples')
+if has_clang_plugin
+  inventory = custom_target(
+    input: 'inventory.cpp',
+    output: 'inventory',
+    depfile: 'inventory.d',
+    command: [wrappers['tm-c++'], '-O2', '-MD', '-MF', '@DEPFILE@', '@INPUT@', '-o', '@OUTPUT@'],
+    depends: wrapper_needs,
+    build_by_default: true,
+  )
+  foreach engine : ['auto', 'eager', 'redux-ts']
+    test('inventory-' + engine, find_program('env'), args: inventory.full_path(),
+         env: {'TM_ALGO': engine}, depends: inventory, suite: 'examples', timeout: 300)
+  endforeach
+endif
+
 subdir('kv-server')
 subdir('replay')
 subdir('sum')
