@@ -37,6 +37,7 @@ nav:
       - reference/c.md
       - reference/cpp.md
       - reference/containers.md
+      - reference/atomic.md
       - reference/engines.md
       - reference/contention.md
       - reference/hardware.md

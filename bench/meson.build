@@ -45,6 +45,7 @@ workload_sources = files(
 )
 
 subdir('cliffs')
+subdir('blocks')
 subdir('containers')
 subdir('itm')
 subdir('latency')

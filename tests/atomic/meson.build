@@ -16,6 +16,17 @@ if not has_clang_plugin
   subdir_done()
 endif
 
+test(
+  'atomic-compiler', find_program('python3'),
+  args: [
+    files('test_compiler.py'), wrappers['tm-cc'].full_path(), wrappers['tm-c++'].full_path(),
+    meson.project_source_root() / 'include', cc.cmd_array()[-1],
+  ],
+  depends: wrapper_needs,
+  suite: 'atomic',
+  timeout: 600,
+)
+
 c_sources = ['concurrency.c', 'instrumented.c', 'meaning.c', 'other_file.c']
 # Each build has its flags, its C++ flags, and its sources.
 instrumented_builds = {
