@@ -33,6 +33,12 @@ instrumented_builds = {
   'O2': [['-O2', '-g'], ['-std=c++20'], c_sources + ['meaning.cpp', 'native.cpp', 'standard.cpp']],
   'O0': [['-O0'], ['-std=c++17'], c_sources + ['meaning.cpp', 'native.cpp', 'standard.cpp']],
 }
+libcxx_dep = cc.find_library('c++', required: false)
+if libcxx_dep.found()
+  instrumented_builds += {
+    'libcxx': [['-O1'], ['-std=c++17', '-stdlib=libc++'], ['meaning.cpp', 'standard.cpp']],
+  }
+endif
 foreach build, given : instrumented_builds
   objects = []
   foreach source : given[2]
@@ -52,9 +58,9 @@ foreach build, given : instrumented_builds
   endforeach
   program = executable(
     'atomic-' + build, objects,
-    dependencies: [check_suite_dep, cc.find_library('m')],
+    dependencies: [check_suite_dep, cc.find_library('m'), build == 'libcxx' ? libcxx_dep : []],
     link_with: libtm_llvm,
-    link_language: 'cpp',
+    link_language: build == 'libcxx' ? 'c' : 'cpp',
   )
   ways = build == 'O2' ? every_way_to_run : {'eager': ['TM_ALGO=eager'], 'norec': ['TM_ALGO=norec']}
   foreach way, settings : ways

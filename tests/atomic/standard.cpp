@@ -38,7 +38,7 @@ void expect_as_plain(int steps, Change change) {
 }
 
 std::string key_for(unsigned number) {
-  return std::string(number % 3 * 12, 'k') + std::to_string(number % 40);
+  return std::string(number % 3 * 12, 'k') + static_cast<char>('0' + number % 40);
 }
 
 }  // namespace

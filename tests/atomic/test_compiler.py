@@ -38,14 +38,14 @@ RACE = HEADER + """#include <pthread.h>
 long counter;
 static void* count(void* races) {
   for (int i = 0; i < 1000; i++) {
-    TM_ATOMIC { counter++; }
     if (races) counter++;
+    else TM_ATOMIC { counter++; }
   }
   return 0;
 }
 int main(int argc, char** argv) {
   pthread_t thread;
-  pthread_create(&thread, 0, count, argv[argc > 1 ? 1 : argc]);
+  pthread_create(&thread, 0, count, argc > 1 ? argv : 0);
   count(0);
   return pthread_join(thread, 0);
 }
