@@ -1,7 +1,7 @@
 #include "accesses.hpp"
 
 #include <llvm/IR/MDBuilder.h>
-#include <tm/runtime.h>
+#include <tm/block.h>
 
 #include <cstddef>
 
@@ -32,47 +32,74 @@ Value* load_by_call(IRBuilder<>& builder, Value* address, uint64_t size) {
   return call_runtime(builder, "tm_llvm_load" + Twine(size), builder.getInt64Ty(), address);
 }
 
-// tm_try_versioned_read of <tm/access.h>, with a call of the runtime for all that it leaves.
+// The paths by which a read needs no call, and a call of the runtime for all that they leave.
 class InlineRead {
  public:
-  explicit InlineRead(LoadInst& load) : load_(load), builder_(&load) {}
+  InlineRead(LoadInst& load, uint64_t size)
+      : load_(load), address_(load.getPointerOperand()), size_(size), builder_(&load) {}
 
-  Value* emit(uint64_t size) {
+  Value* emit() {
+    IRBuilder<>& b = builder_;
+    self_ = thread_record();
     BasicBlock* const head = load_.getParent();
     BasicBlock* const rest = head->splitBasicBlock(&load_);
-    head->getTerminator()->eraseFromParent();
+    b.SetInsertPoint(&load_);
+    PHINode* const bits = b.CreatePHI(b.getInt64Ty(), 3);
+    const auto finish_with = [&](Value* result) {
+      bits->addIncoming(b.CreateZExt(result, b.getInt64Ty()), b.GetInsertBlock());
+      b.CreateBr(rest);
+    };
+    auto* const by_value = BasicBlock::Create(load_.getContext(), "", head->getParent());
     slow_ = BasicBlock::Create(load_.getContext(), "", head->getParent());
-    builder_.SetInsertPoint(head);
-    Value* const quickly = read_and_log(size);
-    BasicBlock* const fast = builder_.GetInsertBlock();
-    builder_.CreateBr(rest);
-    builder_.SetInsertPoint(slow_);
-    Value* const slowly = load_by_call(builder_, load_.getPointerOperand(), size);
-    builder_.CreateBr(rest);
-    builder_.SetInsertPoint(&load_);
-    PHINode* const bits = builder_.CreatePHI(builder_.getInt64Ty(), 2);
-    bits->addIncoming(quickly, fast);
-    bits->addIncoming(slowly, slow_);
+    head->getTerminator()->eraseFromParent();
+    b.SetInsertPoint(head);
+    Value* const paths = field(b.getInt32Ty(), offsetof(tm_thread, paths));
+    branch(b.CreateIsNotNull(b.CreateAnd(paths, TM_PATH_VERSIONED_READ)), by_value, 1);
+    finish_with(read_versioned());
+    b.SetInsertPoint(by_value);
+    require(b.CreateIsNotNull(b.CreateAnd(paths, TM_PATH_VALUE_READ)));
+    finish_with(read_by_value());
+    b.SetInsertPoint(slow_);
+    finish_with(load_by_call(b, address_, size_));
     return bits;
   }
 
  private:
-  Value* read_and_log(uint64_t size) {
+  // As tm_try_versioned_read of <tm/access.h>.
+  Value* read_versioned() {
     IRBuilder<>& b = builder_;
-    self_ = thread_record();
-    require(b.CreateIsNotNull(
-        b.CreateAnd(field(b.getInt32Ty(), offsetof(tm_thread, paths)), TM_PATH_VERSIONED_READ)));
-    Value* const stripe = stripe_of(load_.getPointerOperand());
-    Value* const word = acquire(b.getInt64Ty(), stripe, 8);
-    Value* const bits = acquire(b.getIntNTy(8 * size), load_.getPointerOperand(), size);
+    Value* const stripe = stripe_of(address_);
+    Value* const word = acquire(stripe, 8);
+    Value* const bits = acquire(address_, size_);
     require(b.CreateICmpULE(word, field(b.getInt64Ty(), offsetof(tm_thread, snapshot))));
-    require(b.CreateICmpEQ(word, acquire(b.getInt64Ty(), stripe, 8)));
-    Value* const next = field(b.getPtrTy(), offsetof(tm_thread, read_log.next));
+    require(b.CreateICmpEQ(word, acquire(stripe, 8)));
+    log({stripe});
+    return bits;
+  }
+
+  // See TM_PATH_VALUE_READ.
+  Value* read_by_value() {
+    IRBuilder<>& b = builder_;
+    Value* const bits = b.CreateZExt(acquire(address_, size_), b.getInt64Ty());
+    Value* const sequence = acquire(field(b.getPtrTy(), offsetof(tm_thread, written_in_place)), 8);
+    require(b.CreateICmpEQ(sequence, field(b.getInt64Ty(), offsetof(tm_thread, snapshot))));
+    Value* const at = b.CreatePtrToInt(address_, b.getInt64Ty());
+    Value* const bottom = b.CreatePtrToInt(b.CreateStackSave(), b.getInt64Ty());
+    require(b.CreateOr(b.CreateICmpULT(at, bottom),
+                       b.CreateICmpUGE(at, field(b.getInt64Ty(), offsetof(tm_thread, stack_top)))));
+    log({b.CreateAdd(b.CreateShl(at, 1), b.getInt64(size_)), bits});
+    return bits;
+  }
+
+  void log(ArrayRef<Value*> words) {
+    IRBuilder<>& b = builder_;
+    Value* next = field(b.getPtrTy(), offsetof(tm_thread, read_log.next));
     require(b.CreateICmpNE(next, field(b.getPtrTy(), offsetof(tm_thread, read_log.end))));
-    b.CreateStore(stripe, next);
-    b.CreateStore(b.CreateConstGEP1_64(b.getPtrTy(), next, 1),
-                  address_of(offsetof(tm_thread, read_log.next)));
-    return b.CreateZExt(bits, b.getInt64Ty());
+    for (Value* word : words) {
+      b.CreateStore(word, next);
+      next = b.CreateConstGEP1_64(b.getInt64Ty(), next, 1);
+    }
+    b.CreateStore(next, address_of(offsetof(tm_thread, read_log.next)));
   }
 
   // It is the same throughout a transaction, so later passes may keep it in a register.
@@ -104,23 +131,27 @@ class InlineRead {
   }
   Value* field(Type* type, size_t offset) { return builder_.CreateLoad(type, address_of(offset)); }
 
-  Value* acquire(Type* type, Value* address, uint64_t size) {
-    LoadInst* const load = builder_.CreateAlignedLoad(type, address, Align(size));
+  Value* acquire(Value* address, uint64_t size) {
+    LoadInst* const load =
+        builder_.CreateAlignedLoad(builder_.getIntNTy(8 * size), address, Align(size));
     load->setAtomic(AtomicOrdering::Acquire);
     return load;
   }
 
-  void require(Value* condition) {
-    constexpr uint32_t kUsually = 2000;
+  void branch(Value* condition, BasicBlock* otherwise, uint32_t odds) {
     BasicBlock* const here = builder_.GetInsertBlock();
     auto* const next =
         BasicBlock::Create(here->getContext(), "", here->getParent(), here->getNextNode());
-    builder_.CreateCondBr(condition, next, slow_,
-                          MDBuilder(here->getContext()).createBranchWeights(kUsually, 1));
+    builder_.CreateCondBr(condition, next, otherwise,
+                          MDBuilder(here->getContext()).createBranchWeights(odds, 1));
     builder_.SetInsertPoint(next);
   }
 
+  void require(Value* condition) { branch(condition, slow_, 2000); }
+
   LoadInst& load_;
+  Value* const address_;
+  const uint64_t size_;
   IRBuilder<> builder_;
   Value* self_ = nullptr;
   BasicBlock* slow_ = nullptr;
@@ -148,7 +179,7 @@ void rewrite_load(LoadInst& load, bool is_inline) {
     return;
   }
   Value* const bits = is_inline && load.getAlign() >= size
-                          ? InlineRead(load).emit(size)
+                          ? InlineRead(load, size).emit()
                           : load_by_call(builder, load.getPointerOperand(), size);
   builder.SetInsertPoint(&load);
   load.replaceAllUsesWith(from_bits(builder, bits, type));

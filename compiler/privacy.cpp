@@ -57,6 +57,8 @@ bool only_accesses(const Use& use) {
 }  // namespace
 
 Privacy::Privacy(Function& clone) {
+  if (clone.callsFunctionThatReturnsTwice())
+    return;  // a TM_CANCEL may keep a block, and undo a store
   for (const Instruction& instruction : instructions(clone)) {
     if (is_allocation(instruction)) add_fresh_accesses(cast<CallBase>(instruction));
   }

@@ -47,6 +47,11 @@ enum {
   TM_BLOCK_IS_LOOP_BODY = 32 /* all of one, and of nothing else */
 };
 
+/* One more of tm_thread's paths, which only the plug-in's code takes. `written_in_place` is then
+ * the address of a sequence lock. While that equals the snapshot, a read outside the transaction's
+ * own frames is a load, and logs two words: twice the address plus the size, and the value. */
+enum { TM_PATH_VALUE_READ = 512 };
+
 /* Two copies of a block's code. Each takes the locals that it needs from `context`, and leaves its
  * results beside them. */
 typedef struct tm_block {

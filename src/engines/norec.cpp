@@ -4,6 +4,8 @@
 // One sequence lock is the only shared metadata. Whenever it has moved, a transaction checks that
 // memory still holds the values it read. Writes and reductions are buffered and applied under the
 // lock, so only a read can conflict.
+#include <tm/block.h>
+
 #include "engines/parts/value_validation.hpp"
 #include "runtime/for_engines.hpp"
 
@@ -13,7 +15,12 @@ namespace {
 struct alignas(kCacheLine) LoneSequenceLock : SequenceLock {};
 constinit LoneSequenceLock sequence;
 
-using Steps = ValueValidation<sequence>;
+using Steps = ValueValidation<sequence, TM_PATH_VALUE_READ>;
+
+void begin(Transaction& tx) {
+  tx.written_in_place = bits_of(sequence.word());
+  Steps::begin(tx);
+}
 
 void commit(Transaction& tx) {
   take_turn(tx);
@@ -29,7 +36,7 @@ void commit(Transaction& tx) {
 }  // namespace
 
 extern constinit const Engine kNorecEngine{
-    .begin = Steps::begin,
+    .begin = begin,
     .commit = commit,
     .rollback = [](Transaction& /*tx*/) {},
     .reads_are_current = Steps::reads_are_current,

@@ -16,6 +16,9 @@ class SequenceLock {
   // saw no part of a later commit.
   uint64_t sample() const { return sequence_.load(std::memory_order_acquire); }
 
+  // For inline code, which samples it in the same way.
+  const void* word() const { return &sequence_; }
+
   uint64_t wait_until_even() {
     const uint64_t sequence = sample();
     return sequence % 2 == 0 ? sequence : wait_slowly();

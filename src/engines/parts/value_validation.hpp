@@ -20,7 +20,7 @@ inline void forget_values_read(Transaction& tx, uintptr_t begin, size_t bytes) {
 }
 
 // `Lock` is a SequenceLock, or has the same sample(), wait_until_even() and try_begin_write().
-template <auto& Lock>
+template <auto& Lock, uint32_t InlinePaths = 0>
 class ValueValidation {
  public:
   static void begin(Transaction& tx) {
@@ -84,7 +84,7 @@ class ValueValidation {
     }
   }
 
-  using EntryPoints = BufferedAccess<read_unwritten>;
+  using EntryPoints = BufferedAccess<read_unwritten, InlinePaths>;
 };
 
 }  // namespace libtm::core

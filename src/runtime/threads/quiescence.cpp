@@ -1,5 +1,7 @@
 #include "runtime/threads/quiescence.hpp"
 
+#include <tm/block.h>
+
 #include "config/settings.hpp"
 #include "platform/time.hpp"
 #include "runtime/threads/gate.hpp"
@@ -25,7 +27,9 @@ void wait_for_attempts(auto is_excused) {
   }
 }
 
-constexpr uint32_t kHadInlineReads = 1U << 30;
+// A request moves these bits up, so that the next read calls the library.
+constexpr uint32_t kInlineReads = uint32_t{TM_PATH_VERSIONED_READ} | TM_PATH_VALUE_READ;
+constexpr unsigned kAside = 20;
 
 // The thread itself uses the word plainly. If it overwrites the request, the caller asks again, and
 // a request that comes too late costs it one call.
@@ -38,8 +42,7 @@ constexpr uint32_t kHadInlineReads = 1U << 30;
 ask_to_validate(Transaction& other) {
   uint32_t paths = __atomic_load_n(&other.paths, __ATOMIC_RELAXED);
   if ((paths & kAskedToValidate) != 0) return;
-  const uint32_t swap =
-      (paths & TM_PATH_VERSIONED_READ) != 0 ? TM_PATH_VERSIONED_READ | kHadInlineReads : 0;
+  const uint32_t swap = (paths & kInlineReads) | (paths & kInlineReads) << kAside;
   __atomic_compare_exchange_n(&other.paths, &paths, paths ^ swap ^ kAskedToValidate, false,
                               __ATOMIC_RELAXED, __ATOMIC_RELAXED);
 }
@@ -126,8 +129,8 @@ void validate_on_request(Transaction& tx) {
   }
   const uint64_t now = now_ns();
   tx.shared.validates_again_ns.store(now + 2 * (now - began));
-  tx.paths = (paths & ~(kAskedToValidate | kHadInlineReads)) |
-             ((paths & kHadInlineReads) != 0 ? TM_PATH_VERSIONED_READ : 0);
+  tx.paths =
+      (paths & ~(kAskedToValidate | kInlineReads << kAside)) | (paths >> kAside & kInlineReads);
 }
 
 }  // namespace libtm::core
