@@ -76,4 +76,4 @@ int tm_enter_block(const char* site, unsigned flags, uint64_t position) {
   return 0;
 }
 
-void tm_leave_block(const int* /*entered*/) { tm_end(tm_current); }
+[[gnu::nothrow]] void tm_leave_block(const int* /*entered*/) { tm_end(tm_current); }
