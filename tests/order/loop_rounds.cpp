@@ -76,6 +76,20 @@ TEST(the_caller_gets_past_a_helper_that_is_held_up_and_sees_no_later_state) {
   EXPECT(cells[0] == kIterations && !has_seen_later_state);
 }
 
+TEST(the_loop_does_not_return_while_a_helper_is_in_its_body) {
+  static std::atomic<bool> has_left;
+  run_on_two_threads([](int64_t i) {
+    if (i == 0) await_flag(&helper_has_started);
+    if (i == kIterations - 1) raise_flag(&caller_has_finished);
+    if (!is_helper()) return;
+    raise_flag(&helper_has_started);
+    await_flag(&caller_has_finished);
+    for (int naps = 0; naps < 50; ++naps) let_others_run();
+    has_left = true;
+  });
+  EXPECT(has_left);
+}
+
 TEST(nothing_is_freed_while_a_helper_is_held_up) {
   static std::atomic<bool> is_freed, was_freed_too_soon;
   run_on_two_threads([](int64_t i) {

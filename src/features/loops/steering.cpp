@@ -147,8 +147,9 @@ void Steering::note(uint64_t next, uint64_t now) {
     return tuner.settle_on(way_of(Method::transactions));
   tuner.note(stretch, open_ways());
   if (!tuner.is_on_trial()) profile_.has_helper_for_trial = false;
-  if (way_ != kInOrder && tuner.way() == kInOrder)
-    Transaction::from(tm_current).counters[Event::loop_fallbacks].add();
+  if (way_ == kInOrder || tuner.way() != kInOrder) return;
+  Transaction::from(tm_current).counters[Event::loop_fallbacks].add();
+  if (!tuner.is_on_trial()) pool.dismiss();
 }
 
 bool Steering::goes_on(uint64_t next, uint64_t now, uint64_t shortest_ns) {

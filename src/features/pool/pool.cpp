@@ -46,6 +46,7 @@ void Pool::run(unsigned helpers, Job job, void* argument) {
 
 void Pool::prepare(unsigned helpers, Job job, void* argument) {
   start_helpers(helpers);
+  is_dismissed_.store(false);
   wanted_ = helpers;
   job_ = job;
   argument_ = argument;
@@ -69,6 +70,7 @@ void Pool::wait_until_idle() {
 bool Pool::try_muster() {
   if (is_mustering_) return !(is_mustering_ = is_asked_.load());
   is_mustering_ = true;
+  is_dismissed_.store(false);
   is_asked_.store(true);
   fence_after_load();
   opened_.notify_all();
@@ -133,8 +135,10 @@ uint64_t Pool::wait_for_job(uint64_t previous) {
     if (opening % 2 == 1 && opening != previous) return opening;
     if (is_asked_.load()) is_asked_.store(false);
     // After a muster, or a job that it has missed, the next job is likely to come soon.
-    Waiter waiter(opened_, {.fenced = true});
-    while (openings_.load() == opening && !is_asked_.load()) {
+    const bool is_dismissed = is_dismissed_.load();
+    Waiter waiter(opened_, {.expect = is_dismissed ? Expect::late : Expect::next, .fenced = true});
+    while (openings_.load() == opening && !is_asked_.load() &&
+           is_dismissed_.load() == is_dismissed) {
       if (waiter.sleeps() != 0) unregister_helper();
       waiter.pause();
     }

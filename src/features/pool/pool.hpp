@@ -42,6 +42,8 @@ class Pool {
 
   // Wakes the helpers, and does not wait. True, at some later call, once one has answered.
   bool try_muster();
+  // They sleep at once, until the next muster or job. A spinning one slows its core's other thread.
+  void dismiss() { is_dismissed_.store(true); }
 
   // From 1 for a helper, and 0 for any other thread.
   static unsigned number_of_this_thread();
@@ -73,6 +75,7 @@ class Pool {
   alignas(kCacheLine) std::atomic<uint64_t> openings_{0};  // odd while a job is open
   std::atomic<unsigned> busy_{0};
   std::atomic<bool> is_asked_{false};  // to answer a muster
+  std::atomic<bool> is_dismissed_{false};
   Signal opened_;
   Signal idle_;
 };
