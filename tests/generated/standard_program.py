@@ -32,7 +32,7 @@ STATEMENTS = [
     "w.list.reverse();",
     "w.text += text_of($x);",
     "w.text.replace($x % (w.text.size() + 1), $x % 40, text_of($x));",
-    "w.text = w.text.substr($x % (w.text.size() + 1)) + std::to_string($x);",
+    "w.text = w.text.substr($x % (w.text.size() + 1)) + text_of($x);",
     "r += w.text.find(text_of($x)) + (w.text < text_of($x));",
     "w.bits.insert(place_in(w.bits, $x), $x & 1);",
     "r += w.set.insert($x % 64).second;",
