@@ -248,6 +248,8 @@ class Outliner {
     BasicBlock& entry = body->getEntryBlock();
     builder_.SetInsertPoint(&entry);
     builder_.SetCurrentDebugLocation({});
+    // They keep their order, which tells an inner region what is declared in it.
+    sort(own_locals_, [](const AllocaInst* a, const AllocaInst* b) { return b->comesBefore(a); });
     for (AllocaInst* local : own_locals_)
       cast<Instruction>(copies[local])->moveBefore(entry, entry.begin());
     Value* const exception = builder_.CreateAlloca(builder_.getPtrTy());

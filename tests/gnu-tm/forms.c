@@ -71,6 +71,21 @@ TEST(an_outer_cancel_does_not_reach_the_next_transaction) {
   EXPECT(local == 11 && x == 0 && y == 1);
 }
 
+TEST(a_block_cancels_at_any_depth) {
+  __transaction_atomic {
+    __transaction_atomic { x++; }
+    __transaction_atomic {
+      __transaction_atomic {
+        y++;
+        if (yes()) __transaction_cancel;
+      }
+      x++;
+    }
+  }
+  EXPECT(x == 2 && y == 0);
+  EXPECT_EQ(tm_stat("irrevocable_calls"), 0);
+}
+
 PURE static long peek(const long* location) { return *location; }
 
 TEST(pure_code_sees_what_the_block_wrote) {
