@@ -110,7 +110,11 @@
 #define TM_ARGDECL_ALONE
 
 /* On a function's definition: atomic blocks in other files may call it. See <tm/atomic.h>. */
+#ifdef __LIBTM_PLUGIN__
 #define TM_CALLABLE TM_MARK_("callable")
+#else
+#define TM_CALLABLE /* empty, so that STAMP may define it again */
+#endif
 
 /* ---- Helpers of the macros above ---- */
 

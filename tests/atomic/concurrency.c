@@ -92,6 +92,12 @@ LOOP_TEST(what_a_block_unlinks_is_plain_data, 2) {
 static _Alignas(128) long payload;
 static _Alignas(128) long is_ready[2];
 
+/* To the optimiser it touches no memory. */
+TM_PURE __attribute__((const, noinline)) static long after_a_pause(long index) {
+  let_the_other_commit(false);
+  return opaque(index);
+}
+
 /* An optimiser would read the payload before the loop. */
 static void publish(const test_thread* self) {
   if (self->id == 1) {
@@ -103,9 +109,8 @@ static void publish(const test_thread* self) {
   const long rounds = opaque(2);
   long seen = 0, ready = 0;
   TM_ATOMIC for (long i = 0; i < rounds; i++) {
-    let_the_other_commit(false);
-    ready = is_ready[i * 16 % 15];
-    if (ready) seen = payload;
+    ready = is_ready[after_a_pause(i)];
+    if (ready) seen += payload;
   }
   EXPECT_EQ(seen, ready ? 42 : 0);
 }

@@ -110,7 +110,8 @@ class Compiler(unittest.TestCase):
         for level in "-O0", "-O2":
             said = self.succeed(TM_CC, level, "-c", self.write("a.c", text))
             remarks = sorted(re.findall(r"a\.c:(\d+):\d+: remark: libtm: (.*) makes", said))
-            self.assertEqual(remarks, [("5", "an atomic operation"), ("8", "the call of elsewhere")])
+            expected = [("5", "an atomic operation"), ("8", "the call of elsewhere")]
+            self.assertEqual(remarks, expected)
 
     def test_other_files_are_callable_however_they_are_linked(self) -> None:
         client, library = self.write("client.c", CLIENT), self.write("library.c", LIBRARY)
