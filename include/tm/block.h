@@ -84,18 +84,23 @@ void tm_break_leaves_block(void) __attribute__((
 #define TM_GUARD_(enter, leave, id) \
   const int TM_ENTERED_(id) __attribute__((cleanup(leave), unused)) = enter
 
+/* Without the plug-in no block is skipped. Saying so keeps GCC from warning that a function which
+ * returns from a block may fall off its end. */
+#ifdef __LIBTM_PLUGIN__
+#define TM_SKIP_
+#define TM_BODY_ENDS_ tm_block_body_ends(TM_SITE_)
+#else
+#define TM_SKIP_ __builtin_unreachable();
+#define TM_BODY_ENDS_ (void)0
+#endif
+
 /* clang-format off */
 #ifdef __cplusplus
 
-#define TM_REGION_(enter, leave, is_skipped, id) if (TM_GUARD_(enter, leave, id); is_skipped) {} else
+#define TM_REGION_(enter, leave, is_skipped, id) \
+  if (TM_GUARD_(enter, leave, id); is_skipped) { TM_SKIP_ } else
 
 #else
-
-#ifdef __LIBTM_PLUGIN__
-#define TM_BODY_ENDS_ tm_block_body_ends(TM_SITE_)
-#else
-#define TM_BODY_ENDS_ (void)0
-#endif
 
 /* Only a loop can declare a variable for the statement that follows. A `break` then reaches the
  * outer loop's step, and nothing else does. The unused label gives the body's end a place of its
@@ -104,7 +109,7 @@ void tm_break_leaves_block(void) __attribute__((
   if (0) { TM_JOIN_(tm_left_, id):; } else                                            \
     for (TM_GUARD_(enter, leave, id);; tm_break_leaves_block())                       \
       for (;; __extension__({ TM_BODY_ENDS_; goto TM_JOIN_(tm_left_, id); }))         \
-        if (is_skipped) { TM_JOIN_(tm_skipped_, id): __attribute__((unused)); } else
+        if (is_skipped) { TM_JOIN_(tm_skipped_, id): __attribute__((unused)); TM_SKIP_ } else
 
 #endif
 /* clang-format on */

@@ -88,6 +88,14 @@ class Compiler(unittest.TestCase):
             for level in "-O0", "-O2":
                 self.expect_error([TM_CC, level], "a.c", text, "continue cannot")
 
+    def test_a_function_may_end_in_a_block_that_returns(self) -> None:
+        text = "long x; int f(int a) { TM_ATOMIC { int y = a; if (x++ == y) return 0; return 1; } }"
+        for compiler in TM_CC, *OTHER_COMPILERS:
+            for name in "a.c", "a.cpp":
+                option = "-std=c++17" if name == "a.cpp" else "-O1"
+                self.succeed(compiler, option, "-Wall", "-Wextra", "-Werror", "-I", INCLUDE, "-c",
+                             self.write(name, HEADER + text))
+
     def test_what_needs_the_callers_frame_is_an_error(self) -> None:
         for statement, message in (("p = __builtin_alloca(n);", "alloca"),
                                    ("__builtin_va_start(v, n);", "va_start")):
