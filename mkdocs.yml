@@ -11,6 +11,7 @@ nav:
   - libtm: index.md
   - Start:
       - start/concepts.md
+      - start/choosing.md
       - start/install.md
       - start/tour-cpp.md
       - start/tour-c.md

@@ -94,7 +94,7 @@ def main() -> None:
                 encoding="utf-8")
         os.environ.update(PKG_CONFIG_PATH=packages,
                           LD_LIBRARY_PATH=f"{build}/src:{build}/bindings/mpi",
-                          PATH=f"{build}/tools:{os.environ['PATH']}")
+                          PATH=f"{build}/tools:{build}/compiler:{os.environ['PATH']}")
         with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
             failures = list(filter(None, pool.map(check, reversed(all_pages()))))
     sys.exit("\n".join(failures) or None)
