@@ -17,10 +17,8 @@ struct Row {
 constexpr std::string_view kMaths =
     "acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc exp exp10 exp2 "
     "expm1 fabs fdim floor fma fmax fmin fmod hypot ilogb ldexp llrint llround log log10 log1p "
-    "log2 "
-    "logb lrint lround nearbyint nextafter pow remainder rint round scalbln scalbn sin sinh sqrt "
-    "tan "
-    "tanh tgamma trunc cabs carg cexp clog cpow csqrt ccos csin";
+    "log2 logb lrint lround nearbyint nextafter pow remainder rint round scalbln scalbn sin sinh "
+    "sqrt tan tanh tgamma trunc cabs carg cexp clog cpow csqrt ccos csin";
 constexpr std::string_view kMathsWithResults = "frexp modf remquo sincos";
 
 #define GNU_COUNTS "_ZNSt16_Sp_counted_baseILN9__gnu_cxx12_Lock_policyE2EE"
@@ -33,9 +31,9 @@ constexpr Row kRows[] = {
     // ---- C ----
     {{pure},
      "abs labs llabs div ldiv lldiv isalnum isalpha isblank iscntrl isdigit isgraph islower "
-     "isprint "
-     "ispunct isspace isupper isxdigit tolower toupper htonl htons ntohl ntohs pthread_self "
-     "pthread_equal malloc_usable_size __muldc3 __mulsc3 __mulxc3 __divdc3 __divsc3 __divxc3"},
+     "isprint ispunct isspace isupper isxdigit tolower toupper htonl htons ntohl ntohs "
+     "pthread_self pthread_equal malloc_usable_size __muldc3 __mulsc3 __mulxc3 __divdc3 __divsc3 "
+     "__divxc3"},
     {{formats}, "snprintf sprintf __snprintf_chk __sprintf_chk"},
     {{copies}, "memcpy memmove __memcpy_chk __memmove_chk"},
     {{fills}, "memset __memset_chk"},
@@ -97,11 +95,12 @@ constexpr Row kRows[] = {
     {{pure},
      "tm_begin tm_begin_in_frame tm_end tm_run_block tm_irrevocable tm_in_transaction tm_malloc "
      "tm_malloc_aligned tm_free tm_on_commit tm_on_commit_in_order tm_on_abort "
-     "tm_destroy_on_commit tm_retire_on_commit "
-     "tm_log_local tm_check_keep tm_site_at tm_position_in tm_stat tm_engine_name tm_is_split "
-     "tm_parallel_break tm_open_read tm_version_in tm_use_version tm_retire_version "
-     "tm_break_leaves_block tm_llvm_gcc_*"},
-    {{rolls_back}, "tm_retry tm_retry_until tm_retry_for tm_restart tm_cancel tm_cancel_or_end"},
+     "tm_destroy_on_commit tm_retire_on_commit tm_log_local tm_check_keep tm_site_at "
+     "tm_position_in tm_stat tm_engine_name tm_is_split tm_parallel_break tm_open_read "
+     "tm_version_in tm_use_version tm_retire_version tm_break_leaves_block tm_llvm_gcc_*"},
+    {{rolls_back},
+     "tm_retry tm_retry_unless_in_branch tm_retry_until tm_retry_for tm_restart tm_cancel "
+     "tm_cancel_or_end"},
     {{writes}, "tm_reduce_complex"},
     {{in_place},
      "tm_object_new tm_object_free tm_open_write tm_adopt_version tm_install_version "
