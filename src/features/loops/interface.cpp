@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cinttypes>
 
+#include "config/settings.hpp"
 #include "features/loops/schedule.hpp"
 #include "features/pool/pool.hpp"
 #include "runtime/core/checks.hpp"
@@ -41,7 +42,8 @@ void run(int64_t begin, int64_t end, int64_t chunk, Loop loop) {
   Transaction& caller = registered_transaction();  // which loads the settings, if need be
   loop.chunk = chunk != 0 ? static_cast<uint64_t>(chunk) : default_chunk(loop.iterations);
   loop.is_sequenced = caller.standing_sequencer != nullptr;
-  loop.may_join_chunks = chunk == 0 && !loop.is_sequenced;
+  // TM_CHECK compares two runs of a transaction, which must have the same iterations.
+  loop.may_join_chunks = chunk == 0 && !loop.is_sequenced && !settings.checks;
   run_loop(caller, loop, pool.threads());
 }
 

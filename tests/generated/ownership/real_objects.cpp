@@ -124,6 +124,15 @@ class Box : public Object {
   libtm::var<T> var_{from_value<T>({})};
 };
 
+thread_local int open_visits = 0;
+
+struct OpenVisit {
+  OpenVisit() { ++open_visits; }
+  OpenVisit(const OpenVisit&) = delete;
+  OpenVisit& operator=(const OpenVisit&) = delete;
+  ~OpenVisit() { --open_visits; }
+};
+
 template <class Container>
 class Map : public Object {
  public:
@@ -139,7 +148,8 @@ class Map : public Object {
   void put(int key, const Value& value) override {
     const Mapped mapped = from_value<Mapped>(value);
     if constexpr (std::is_copy_assignable_v<Mapped>) {
-      if (key % 2 != 0)
+      // Whether for_each shows a change in place is left open.
+      if (key % 2 != 0 && open_visits == 0)
         return void(map_.upsert(from_value<Key>({key}), [&](Mapped& own) { own = mapped; }));
     }
     map_.insert_or_assign(from_value<Key>({key}), mapped);
@@ -154,6 +164,7 @@ class Map : public Object {
   long visit(const Body& body) override {
     long sum = 0;
     bool has_run = false;
+    const OpenVisit open;
     map_.for_each([&](const Key& key, const Mapped& mapped) {
       if (!std::exchange(has_run, true)) body();
       sum += to_value(key).number + to_value(mapped).number;
