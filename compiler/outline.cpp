@@ -190,6 +190,11 @@ class Outliner {
     for (Input& input : inputs_) {
       if (input.copied == nullptr) continue;
       own_locals_.push_back(cast<AllocaInst>(input.value));
+      // The runtime looks at where an owner points, even if the program has not set it yet.
+      if (may_lead_to_owner(input)) {
+        IRBuilder<>(own_locals_.back()->getNextNode())
+            .CreateStore(Constant::getNullValue(input.copied), input.value);
+      }
       const auto changes = [&](const User* user) {
         return isa<StoreInst>(user) && is_inside(user);
       };

@@ -281,7 +281,7 @@ class Workers {
     }
     while (tm_stat("retry_sleeps") < sleeps + count) std::this_thread::yield();
   }
-  ~Workers() {
+  ~Workers() {  // NOLINT(bugprone-exception-escape): only a bounded queue waits
     for (size_t i = 0; i < threads_.size(); ++i) jobs_.push(0);
     for (auto& each : threads_) each.join();
   }

@@ -2,6 +2,7 @@
 #include <string>
 #include <tm/containers.hpp>
 #include <tm/tm.hpp>
+#include <utility>
 #include <vector>
 
 #include "support.h"
@@ -94,6 +95,41 @@ TEST(an_exception_around_a_block_undoes_it) {
     number = 1;
   }
   EXPECT(shared == 0 && number == 1);
+}
+
+// Leaves pointers into the stack where the next call has its locals.
+[[gnu::noinline]] void litter_stack() {
+  void* volatile places[64];
+  for (auto& place : places) place = __builtin_frame_address(0);
+}
+
+[[gnu::noinline]] int* take_or_wait(int*& slot) {
+  int* taken;
+  TM_ATOMIC {
+    if (slot == nullptr) TM_RETRY();
+    taken = std::exchange(slot, nullptr);
+  }
+  return taken;
+}
+
+TEST(a_pointer_that_is_not_yet_set_does_not_make_a_block_irrevocable) {
+  static int item;
+  static int* slots[] = {nullptr, &item};
+  const auto take_from = [](int slot) {
+    return [slot] {
+      litter_stack();
+      return take_or_wait(slots[slot]);
+    };
+  };
+  EXPECT(libtm::or_else(take_from(0), take_from(1)) == &item);
+}
+
+TEST(a_sum_in_a_block_goes_to_a_split_of_signed_numbers) {
+  static long sums[2];
+  TM_SPLIT(sums, 2, TM_ADD);
+  TM_ATOMIC { sums[1] += -2; }
+  TM_MERGE(sums);
+  EXPECT(sums[1] == -2 && tm_stat("aborts_split") == 0);
 }
 
 TEST(a_retry_in_a_block_takes_the_other_branch) {

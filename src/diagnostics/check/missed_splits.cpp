@@ -18,7 +18,7 @@ bool is_edge(uintptr_t address, uintptr_t neighbour, Reduction by) {
   const Split* own = split_at(address, by.size());
   const Split* other = split_at(neighbour, by.size());
   if ((own == nullptr) == (other == nullptr)) return false;
-  return (own != nullptr ? own : other)->by.kind() == by.kind();
+  return (own != nullptr ? own : other)->has_kind(by.kind());
 }
 
 }  // namespace
@@ -26,7 +26,7 @@ bool is_edge(uintptr_t address, uintptr_t neighbour, Reduction by) {
 void look_for_missed_split(Transaction& tx, const void* address, Reduction by) {
   const uintptr_t element = bits_of(address);
   const Split* split = split_at(element, by.size());
-  if (split != nullptr && split->by.kind() != by.kind()) {
+  if (split != nullptr && !split->has_kind(by.kind())) {
     return report(tx,
                   "reduces a split array with another %s than the split's, so it has to run "
                   "alone; use the same in TM_SPLIT and TM_RDX, or call TM_MERGE first",

@@ -66,5 +66,5 @@ void tm_merge(const volatile void* array) {
 
 int tm_is_split(const void* address, unsigned kind) {
   const Split* split = split_index.find(address, 1);
-  return split != nullptr && split->by.kind() == kind ? 1 : 0;
+  return split != nullptr && split->has_kind(kind) ? 1 : 0;
 }

@@ -22,9 +22,17 @@ struct Split {
     return bits_of(address) < begin + bytes && bits_of(address) + size > begin;
   }
 
+  // Only a minimum or a maximum depends on an integer's sign, which a compiler does not tell.
+  bool has_kind(unsigned kind) const {
+    constexpr unsigned kSign = TM_TYPE_SIGNED << 3;
+    const bool ignores_sign =
+        by.type() <= TM_TYPE_SIGNED && by.op() != Operator::min && by.op() != Operator::max;
+    return kind == by.kind() || (ignores_sign && kind == (by.kind() ^ kSign));
+  }
+
   // Whether a reduction that overlaps the array may go to a copy.
   bool accepts(const void* address, unsigned kind) const {
-    return kind == by.kind() && !tm_is_misaligned(address, by.size());
+    return has_kind(kind) && !tm_is_misaligned(address, by.size());
   }
 
   // A block of cells stands for 2^block_shift() bytes of the array.
