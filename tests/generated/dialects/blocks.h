@@ -3,6 +3,7 @@
 
 #include "../data.h"
 #include "direct.h"
+#include "plain_heap.h"
 
 #define SAFE
 #define PURE
@@ -23,13 +24,3 @@ HELPER TM_PURE int must_restart(int site) { return is_first_visit(site); }
 #define RESTART_ONCE(site) \
   if (must_restart(site)) TM_RESTART()
 #define IRREVOCABLE() (void)rand()
-
-#define ALLOCATE(size) malloc(size)
-#define RELEASE(block) free(block)
-#ifdef __cplusplus
-#define NEW_NODE() new Node
-#define DELETE_NODE(node) delete (node)
-#else
-#define NEW_NODE() malloc(sizeof(Node))
-#define DELETE_NODE(node) free(node)
-#endif

@@ -1,6 +1,7 @@
 /* The programs for gcc -fgnu-tm, in C and C++. */
 #include "../data.h"
 #include "direct.h"
+#include "plain_heap.h"
 
 #define SAFE __attribute__((transaction_safe))
 #define PURE __attribute__((transaction_pure))
@@ -20,13 +21,3 @@
 
 HELPER APART __attribute__((transaction_unsafe)) void unsafe_call(void) { __asm__ volatile(""); }
 #define IRREVOCABLE() unsafe_call()
-
-#define ALLOCATE(size) malloc(size)
-#define RELEASE(block) free(block)
-#ifdef __cplusplus
-#define NEW_NODE() new Node
-#define DELETE_NODE(node) delete (node)
-#else
-#define NEW_NODE() malloc(sizeof(Node))
-#define DELETE_NODE(node) free(node)
-#endif
